@@ -12,9 +12,9 @@ import shapely
 from benchmarks.harness.bench import Bench, Unavailable
 from sthga_ros.planning import Planner
 from sthga_ros.simulation import deployments
-from sthga_ros.views.frame import Painter, indexed
+from sthga_ros.views.live.frame import Painter, indexed
+from sthga_ros.views.live.raster import Raster
 from sthga_ros.views.palette import State
-from sthga_ros.views.raster import Raster
 from sthga_ros.views.scene import Scene
 
 SENSORS_PER_SQUARE_METRE = 0.4
@@ -23,7 +23,7 @@ RANGE = 8.0
 
 def run(bench: Bench) -> None:
     try:
-        from sthga_ros.nodes import markers
+        from sthga_ros.nodes.scheduling import markers
     except ImportError:
         raise Unavailable('needs ROS 2') from None
     rows = []

@@ -54,7 +54,7 @@ def requirements() -> list[str]:
     """Return the package's dependencies, with those of the extras that ./run offers."""
     # Python 3.10 has no TOML parser, and these lists read the same in both languages.
     lists = re.findall(
-        r'^(?:dependencies|mip|test|dev) = (\[.*?\])$', _PYPROJECT.read_text(), re.M | re.S
+        r'^(?:dependencies|gis|mip|test|dev) = (\[.*?\])$', _PYPROJECT.read_text(), re.M | re.S
     )
     return [requirement for text in lists for requirement in ast.literal_eval(text)]
 

@@ -17,12 +17,12 @@ from sthga_ros.cli.steps import (
     user_position,
 )
 from sthga_ros.files import Site
-from sthga_ros.files.results import position_document
-from sthga_ros.files.saved import SavedResult, read_result
+from sthga_ros.files.results.saved import SavedResult, read_result
+from sthga_ros.files.results.writer import position_document
 from sthga_ros.views.words import area, count, percent, some
 
 if TYPE_CHECKING:
-    from sthga_ros.coverage.exact import Blind
+    from sthga_ros.coverage.geometry.exact import Blind
 
 Problem = dict[str, Any]
 
@@ -103,7 +103,7 @@ def _check_ids(saved: SavedResult, site: Site) -> Iterator[Problem]:
 
 
 def _check_coverage(saved: SavedResult, site: Site, best_effort: bool) -> Iterator[Problem]:
-    from sthga_ros.coverage.exact import Verifier
+    from sthga_ros.coverage.geometry.exact import Verifier
 
     arguments = site.planner_arguments()
     del arguments['cell_size']

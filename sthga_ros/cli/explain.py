@@ -24,7 +24,7 @@ from sthga_ros.cli.steps import (
     user_position,
 )
 from sthga_ros.files import Site
-from sthga_ros.files.results import geometry_document, position_document
+from sthga_ros.files.results.writer import geometry_document, position_document
 from sthga_ros.settings import Settings, setting
 from sthga_ros.views.words import area, count, percent, some
 

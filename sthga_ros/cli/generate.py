@@ -13,7 +13,7 @@ from sthga_ros.cli.console import OK, say
 from sthga_ros.cli.flags import Subparsers, add_settings
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site, SiteSettings, read_site
-from sthga_ros.files.output import csv_text, write_atomically
+from sthga_ros.files.results.output import csv_text, write_atomically
 from sthga_ros.settings import Settings, setting
 
 KINDS = ('uniform', 'clustered', 'tight', 'targets')

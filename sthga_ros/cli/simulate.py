@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     search = SearchSettings.pick(values)
     settings = LifeSettings.pick(values), DeviceSettings.pick(values), NetworkSettings.pick(values)
     if args.plot:
-        from sthga_ros.views.figure import check_plot
+        from sthga_ros.views.plots.figure import check_plot
 
         check_plot(args.plot)
     site = load_site(args)
@@ -134,7 +134,7 @@ def _table(lives: Mapping[str, Life]) -> str:
 
 
 def _plot(path: str, lives: Mapping[str, Life]) -> None:
-    from sthga_ros.views.life_plot import plot_lives
+    from sthga_ros.views.plots.life_plot import plot_lives
 
     steps = {
         name: [(slot.start, slot.coverage, slot.alive) for slot in life.slots + life.decline]

@@ -17,8 +17,8 @@ from sthga_ros.cli.flags import (
 )
 from sthga_ros.cli.steps import describe_holes, load_site, plan_site, uncovered_targets
 from sthga_ros.files import Site
-from sthga_ros.files.output import check_destination
-from sthga_ros.files.results import Result, check_output, result_document, write_result
+from sthga_ros.files.results.output import check_destination
+from sthga_ros.files.results.writer import Result, check_output, result_document, write_result
 from sthga_ros.search.options import SthgaParameters
 from sthga_ros.views.words import count, some
 
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         check_output(path, site)
         _check_destination(path, site)
     if args.plot:
-        from sthga_ros.views.figure import check_plot
+        from sthga_ros.views.plots.figure import check_plot
 
         check_plot(args.plot)
     planner, plan = plan_site(site, search, parameters)
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     for index, ids in result.cut_off.items():
         say(f'warning: in set {index + 1}, these cannot reach the sink: {some(sorted(ids))}')
     if args.plot:
-        from sthga_ros.views.plan_plot import plot_plan
+        from sthga_ros.views.plots.plan_plot import plot_plan
 
         plot_plan(args.plot, site, planner, plan)
     if args.json:

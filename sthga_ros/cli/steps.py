@@ -11,7 +11,7 @@ import shapely
 from sthga_ros.cli.console import say
 from sthga_ros.cli.flags import SearchSettings
 from sthga_ros.files import Site, SiteSettings, read_site
-from sthga_ros.files.positions import DEGREES
+from sthga_ros.files.geometry.positions import DEGREES
 from sthga_ros.search.options import SthgaParameters
 from sthga_ros.views.words import area, count, percent, some
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from sthga_ros.control.election import Election
-from sthga_ros.control.leadership import Leadership, Policy
+from sthga_ros.control.leader.election import Election
+from sthga_ros.control.leader.leadership import Leadership, Policy
+from sthga_ros.control.leader.recovery import Recovery
 from sthga_ros.control.messages import Schedule, Status
 from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.recovery import Recovery
-from sthga_ros.control.roster import Roster
-from sthga_ros.control.rotation import Rotation
+from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.goal import Goal
 from sthga_ros.planning.warm import warm_up

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import TILE, Array, lowest_bit, unpack
-from sthga_ros.coverage.cells import Cells
+from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.incidence import Incidence
 from sthga_ros.coverage.kernel import kernel
 

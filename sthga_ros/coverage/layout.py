@@ -12,14 +12,14 @@ import shapely
 from numpy.typing import ArrayLike
 
 from sthga_ros.coverage.bits import Array
-from sthga_ros.coverage.cells import Cells
-from sthga_ros.coverage.cutting import areal
-from sthga_ros.coverage.floor import Floor
-from sthga_ros.coverage.grid import CELLS_PER_RANGE, Grid, grid_shape
+from sthga_ros.coverage.cells.base import Cells
+from sthga_ros.coverage.cells.floor import Floor
+from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, Grid, grid_shape
+from sthga_ros.coverage.cells.targets import MeasuredTargets, Targets
+from sthga_ros.coverage.geometry.cutting import areal
+from sthga_ros.coverage.geometry.walls import index_walls
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import MAX_LENGTH
-from sthga_ros.coverage.targets import MeasuredTargets, Targets
-from sthga_ros.coverage.walls import index_walls
 
 
 class Layout:

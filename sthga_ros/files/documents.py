@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from sthga_ros.files.numbers import Literal
+from sthga_ros.files.tables.numbers import Literal
 
 _MAX_YAML_VALUES = 10_000_000
 

@@ -10,15 +10,24 @@ import shapely
 
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.files.columns import Choice, words_of
-from sthga_ros.files.maps import keep_clear
-from sthga_ros.files.measured import read_orlib, read_pairs
-from sthga_ros.files.points import PointTable, describe_columns, read_points
-from sthga_ros.files.positions import BARE, DEGREES, METRES, WKT, XY, Located, project, settle
-from sthga_ros.files.sensors import SensorTable
+from sthga_ros.files.geometry.maps import keep_clear
+from sthga_ros.files.geometry.positions import (
+    BARE,
+    DEGREES,
+    METRES,
+    WKT,
+    XY,
+    Located,
+    project,
+    settle,
+)
+from sthga_ros.files.geometry.shapes import is_inline, parse_points, read_region, read_walls
 from sthga_ros.files.settings import SiteSettings
-from sthga_ros.files.shapes import is_inline, parse_points, read_region, read_walls
 from sthga_ros.files.site import Site
+from sthga_ros.files.tables.columns import Choice, words_of
+from sthga_ros.files.tables.measured import read_orlib, read_pairs
+from sthga_ros.files.tables.points import PointTable, describe_columns, read_points
+from sthga_ros.files.tables.sensors import SensorTable
 
 
 def read_site(settings: SiteSettings) -> Site:

@@ -11,8 +11,8 @@ import shapely
 
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.files.positions import DEGREES, METRES
-from sthga_ros.files.projection import Projection, transformer
+from sthga_ros.files.geometry.positions import DEGREES, METRES
+from sthga_ros.files.geometry.projection import Projection, transformer
 from sthga_ros.files.settings import SiteSettings
 
 

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from rclpy.executors import SingleThreadedExecutor
 
 from sthga_ros.files import Projection, SiteSettings
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import run
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.config import DeviceConfig, read_devices, read_placement
 from sthga_ros.nodes.devices.device import AdaptedDevice
@@ -16,8 +18,6 @@ from sthga_ros.nodes.devices.pose import PoseSource
 from sthga_ros.nodes.devices.settings import AdapterSettings
 from sthga_ros.nodes.devices.switch import make_switch
 from sthga_ros.nodes.devices.witness import DataWitness, StateWitness, Witness
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import run
 
 # Seconds for the last orders. Launch waits 5 s for a node to end.
 EXIT_PATIENCE = 3.0

@@ -11,13 +11,13 @@ from rclpy.node import Node
 from sthga_ros import msg
 from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.roster import Roster
+from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import convert, topics
-from sthga_ros.nodes.commentary import Commentary
+from sthga_ros.nodes.common import convert, topics
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.options import MonitorSettings
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import NodeTime, every, interruptible, run
+from sthga_ros.nodes.simulated.commentary import Commentary
 from sthga_ros.planning.goal import Goal
 from sthga_ros.simulation.meter import CoverageMeter
 

@@ -13,16 +13,16 @@ from sthga_ros import msg
 from sthga_ros.control.messages import check_id
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import convert, runtime, topics
+from sthga_ros.nodes.common import convert, runtime, topics
+from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.options import FrameSettings
-from sthga_ros.nodes.parameters import declare
 from sthga_ros.settings import setting
-from sthga_ros.views.frame import Painter, indexed
-from sthga_ros.views.gif import Recording
-from sthga_ros.views.live import LiveField
+from sthga_ros.views.live.frame import Painter, indexed
+from sthga_ros.views.live.gif import Recording
+from sthga_ros.views.live.state import LiveField
+from sthga_ros.views.live.window import Window
 from sthga_ros.views.scene import Scene
 from sthga_ros.views.settings import ViewSettings
-from sthga_ros.views.window import Window
 
 _TICK = 0.1
 _SHORTEST_PAUSE = 0.25

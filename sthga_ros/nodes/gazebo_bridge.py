@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sthga_ros.files import SiteSettings, read_site
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import every, run
 from sthga_ros.nodes.devices.host import DeviceHost
 from sthga_ros.nodes.gazebo.model import ModelDevice
 from sthga_ros.nodes.gazebo.painter import Painter
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import every, run
 from sthga_ros.views.gazebo.bridge import colour_queue
 
 # Simulated seconds after which a model that has not been heard is named.

@@ -15,9 +15,9 @@ from rclpy.parameter import Parameter
 
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.files import SiteSettings
+from sthga_ros.nodes.common.parameters import declare, value_of
+from sthga_ros.nodes.common.runtime import interruptible, run
 from sthga_ros.nodes.options import SchedulerSettings
-from sthga_ros.nodes.parameters import declare, value_of
-from sthga_ros.nodes.runtime import interruptible, run
 from sthga_ros.nodes.scheduling.outbox import Outbox
 from sthga_ros.nodes.scheduling.site_source import CHANGEABLE, SiteSource
 from sthga_ros.nodes.scheduling.worker import Worker

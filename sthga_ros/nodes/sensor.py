@@ -10,10 +10,10 @@ from std_srvs.srv import Trigger
 
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.nodes.gateway import Gateway
+from sthga_ros.nodes.common.gateway import Gateway
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import run
 from sthga_ros.nodes.options import SensorSettings
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import run
 from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.options import DeviceSettings
 

@@ -14,12 +14,12 @@ from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.commentary import Commentary, say
-from sthga_ros.nodes.gateway import Gateway
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.gateway import Gateway
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.options import FieldSettings
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import NodeTime, every, interruptible, run
+from sthga_ros.nodes.simulated.commentary import Commentary, say
 from sthga_ros.simulation.device import SimulatedSensor, draw_endurance
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.srv import SelectSensors
@@ -58,7 +58,7 @@ class SensorField(Node):
         if settings.monitor or not sensors:
             with interruptible():
                 # This loads numba: seconds and 100 MB that a plain gateway can do without.
-                from sthga_ros.nodes.scattering import meter_for, scatter
+                from sthga_ros.nodes.simulated.scattering import meter_for, scatter
 
                 sensors = sensors or scatter(site, settings)
                 if settings.monitor:

@@ -13,10 +13,10 @@ from std_srvs.srv import Empty
 from sthga_ros.control.messages import UNKNOWN, check_id
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import SiteSettings, read_site
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import every, run
 from sthga_ros.nodes.devices.host import DeviceHost
 from sthga_ros.nodes.devices.source import interface
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import every, run
 from sthga_ros.nodes.turtles.pond import MAX_TURTLES, Pond, turtle_names
 from sthga_ros.nodes.turtles.script import Call, Script, Steps, insist
 from sthga_ros.nodes.turtles.turtle import HOMES, Turtle

@@ -12,11 +12,11 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array, pack, unpack
-from sthga_ros.coverage.cells import Cells
+from sthga_ros.coverage.cells.base import Cells
+from sthga_ros.coverage.cells.placement import place
 from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.incidence import build
 from sthga_ros.coverage.layout import Layout, reference_range
-from sthga_ros.coverage.placement import place
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 from sthga_ros.planning.planner import Planner
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import NO_BLOCKS, Array, Blocks, check_block_count, unpack
-from sthga_ros.coverage.cells import Cells
+from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.fields import Fields, snapshot
 from sthga_ros.coverage.incidence import build, gather
 from sthga_ros.coverage.layout import Layout, reference_range

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 import shapely
 from numpy.typing import ArrayLike
 
-from sthga_ros.coverage.grid import CELLS_PER_RANGE, MAX_CELLS
+from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, MAX_CELLS
+from sthga_ros.coverage.cells.raster import SIDE
 from sthga_ros.coverage.layout import Layout, reference_range
 from sthga_ros.coverage.measured import MeasuredCoverage
-from sthga_ros.coverage.raster import SIDE
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition

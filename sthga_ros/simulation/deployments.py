@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
-from sthga_ros.coverage.grid import CELLS_PER_RANGE, grid_shape
+from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, grid_shape
 from sthga_ros.coverage.sensor import Sensor
 
 SQUARE = shapely.box(0, 0, 50, 50)

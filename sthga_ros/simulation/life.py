@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from sthga_ros.control.controller import Controller
 from sthga_ros.control.follower import FollowerSettings
-from sthga_ros.control.leadership import Policy
+from sthga_ros.control.leader.leadership import Policy
 from sthga_ros.control.messages import Mode
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.rotation import Rotation
+from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning import Planner
 from sthga_ros.planning.goal import Goal, usual_cell_size

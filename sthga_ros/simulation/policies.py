@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.roster import Roster
-from sthga_ros.control.rotation import Rotation
+from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
 

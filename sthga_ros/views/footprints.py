@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sthga_ros.coverage.outline import view
+from sthga_ros.coverage.geometry.outline import view
+from sthga_ros.coverage.geometry.walls import index_walls
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.coverage.walls import index_walls
 from sthga_ros.views.scene import Scene, positions
 
 # Sensors that move leave old views behind.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sthga_ros.views.raster import Raster
+from sthga_ros.views.live.raster import Raster
 
 _MAX_RECTANGLES = 2000
 

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from sthga_ros.files.saved import read_result
+from sthga_ros.files.results.saved import read_result
 from support.cli import sthga
 from support.site_files import write
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from sthga_ros.control.follower import Follower
-from sthga_ros.control.handover import Handover
-from sthga_ros.control.leadership import Leadership
-from sthga_ros.control.membership import Membership
-from sthga_ros.control.roster import Roster
+from sthga_ros.control.leader.handover import Handover
+from sthga_ros.control.leader.leadership import Leadership
+from sthga_ros.control.leader.membership import Membership
+from sthga_ros.control.sensors.roster import Roster
 from support.crowds import running
 from support.history import History
 from support.rules import Violation

@@ -8,7 +8,7 @@ from sthga_ros.search.guided import guided_transition
 
 SCRIPT = """
 import numpy
-from sthga_ros.coverage.raster import fill_rectangle
+from sthga_ros.coverage.cells.raster import fill_rectangle
 masks = numpy.empty((1, 1), numpy.int64)
 fill_rectangle(masks, 3, 1)
 print(masks[0, 0], sum(fill_rectangle.stats.cache_hits.values()))

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from shapely import affinity
 
 from sthga_ros.coverage.bits import unpack
-from sthga_ros.coverage.cells import cell_numbers
+from sthga_ros.coverage.cells.base import cell_numbers
+from sthga_ros.coverage.geometry.outline import outlines
 from sthga_ros.coverage.layout import Layout
-from sthga_ros.coverage.outline import outlines
 from sthga_ros.coverage.sensor import Sensor
 from support.geometry import blind_points, senses
 from support.scenes import ORIGINS, WALLS, pixels, scene

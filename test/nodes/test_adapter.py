@@ -17,8 +17,8 @@ from sensor_msgs.msg import BatteryState, LaserScan, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, String
 from std_srvs.srv import SetBool
 
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.convert import yaw_of
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.convert import yaw_of
 from support.processes import executable, running
 from support.testbed import ACTIVE, FAILED, SLEEP, open_bench
 

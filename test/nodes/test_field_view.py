@@ -9,7 +9,7 @@ from PIL import ImageGrab
 
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.msg import SensorPose, SensorPoseArray, SensorStatus, SensorStatusArray
-from sthga_ros.nodes import convert, topics
+from sthga_ros.nodes.common import convert, topics
 from sthga_ros.views.palette import SENSED, UNCOVERED
 from support.pictures import frames_of, where
 from support.processes import executable, running

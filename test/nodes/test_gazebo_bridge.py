@@ -9,7 +9,7 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Empty
 
 from sthga_ros.msg import Schedule
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from sthga_ros.views.gazebo.names import BODY, COLOUR, FOOTPRINT, Model
 from sthga_ros.views.palette import ASLEEP, AWAKE, DEAD, SPARE
 from support.gazebo import parameters, write_site

@@ -5,7 +5,7 @@ from std_srvs.srv import Trigger
 
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.msg import Schedule, SensorStatus
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from sthga_ros.srv import SelectSensors
 from support.handmade import HALVES
 from support.live import PATIENCE, command, flagged, write_table

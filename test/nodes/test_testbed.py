@@ -13,8 +13,8 @@ from nav_msgs.msg import OccupancyGrid
 from PIL import Image
 
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.convert import sensor_from
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.convert import sensor_from
 from sthga_ros.resources import config_path
 from support.cli import sthga
 from support.geometry import blind_points

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from sthga_ros.coverage.exact import Verifier
+from sthga_ros.coverage.geometry.exact import Verifier
 from sthga_ros.planning import Planner
 from support.geometry import blind_points
 from support.scenes import ORIGINS, SHAPES, WALLS, scene

@@ -9,7 +9,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from sthga_ros.msg import Holes, Schedule, SensorStatus, SensorStatusArray
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from support.geometry import blind_points
 from support.probe import Probe
 from support.processes import executable, running

@@ -8,8 +8,8 @@ import json
 from rclpy.node import Node
 
 from sthga_ros.msg import Schedule, SensorStatus, SensorStatusArray
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.runtime import run
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.runtime import run
 
 
 class Onlooker(Node):

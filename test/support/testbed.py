@@ -5,7 +5,7 @@ from contextlib import closing
 from diagnostic_msgs.msg import DiagnosticArray
 
 from sthga_ros.msg import Schedule, SensorPoseArray, SensorStatus, SensorStatusArray
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from support.probe import Probe
 
 ACTIVE, SLEEP, FAILED = SensorStatus.ACTIVE, SensorStatus.SLEEP, SensorStatus.FAILED

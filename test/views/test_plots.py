@@ -7,9 +7,9 @@ import shapely
 from sthga_ros.files import Site, SiteSettings
 from sthga_ros.planning import MeasuredCoverage, Planner, Sensor
 from sthga_ros.views import palette
-from sthga_ros.views.figure import check_plot
-from sthga_ros.views.life_plot import plot_lives
-from sthga_ros.views.plan_plot import plot_plan
+from sthga_ros.views.plots.figure import check_plot
+from sthga_ros.views.plots.life_plot import plot_lives
+from sthga_ros.views.plots.plan_plot import plot_plan
 from support.pictures import where
 
 SENSORS = tuple(Sensor(f's{i}', 5 + i / 10, 5, 9) for i in range(12))

@@ -13,9 +13,9 @@ from rclpy.node import Node
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes.gateway import Gateway
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import NodeTime, every, run
+from sthga_ros.nodes.common.gateway import Gateway
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import NodeTime, every, run
 from sthga_ros.settings import Settings, setting
 from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.options import DeviceSettings

@@ -10,7 +10,7 @@ from rclpy.duration import Duration
 
 from benchmarks.harness.live.stage import Stage
 from sthga_ros import msg
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 
 
 class Death(NamedTuple):

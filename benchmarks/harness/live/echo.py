@@ -8,9 +8,9 @@ from rclpy.node import Node
 
 from sthga_ros import msg
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import every, run
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import every, run
 
 
 class Echo(Node):

@@ -8,9 +8,9 @@ from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
 from sthga_ros.control.messages import UNKNOWN
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.settings import BatterySettings
 from sthga_ros.nodes.devices.source import Source
-from sthga_ros.nodes.runtime import NodeTime
 
 # Gauges that go by voltage read a little over 1 when freshly charged.
 OVERFULL = 1.2

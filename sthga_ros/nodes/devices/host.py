@@ -7,12 +7,12 @@ from rclpy.node import Node
 
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.gateway import Gateway
+from sthga_ros.nodes.common.parameters import declare
+from sthga_ros.nodes.common.runtime import every
 from sthga_ros.nodes.devices.device import AdaptedDevice
 from sthga_ros.nodes.devices.settings import HostSettings
-from sthga_ros.nodes.gateway import Gateway
-from sthga_ros.nodes.parameters import declare
-from sthga_ros.nodes.runtime import every
 
 
 class DeviceHost(Node):

@@ -11,10 +11,10 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Projection
-from sthga_ros.nodes.convert import yaw_of
+from sthga_ros.nodes.common.convert import yaw_of
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.settings import PoseSettings
 from sthga_ros.nodes.devices.source import Source
-from sthga_ros.nodes.runtime import NodeTime
 
 Place = tuple[float, float, float]
 

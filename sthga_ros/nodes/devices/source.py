@@ -12,8 +12,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.settings import ReadingSettings, SourceSettings
-from sthga_ros.nodes.runtime import NodeTime
 
 # Seconds of silence after which, and between which, the graph is asked about a topic.
 LOOK_UP_PERIOD = 0.5

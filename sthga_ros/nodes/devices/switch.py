@@ -14,7 +14,7 @@ from rclpy.task import Future
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from sthga_ros.nodes.devices.settings import SwitchSettings
 
 # Seconds until an order that was refused is given again.

@@ -12,6 +12,7 @@ from std_msgs.msg import Empty
 
 from sthga_ros.control.messages import UNKNOWN, Mode
 from sthga_ros.coverage.sensor import Sensor
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.device import AdaptedDevice
 from sthga_ros.nodes.devices.pose import PoseSource
@@ -19,7 +20,6 @@ from sthga_ros.nodes.devices.settings import BatterySettings, PoseSettings, Swit
 from sthga_ros.nodes.devices.source import Source
 from sthga_ros.nodes.devices.switch import Switch
 from sthga_ros.nodes.devices.witness import Witness
-from sthga_ros.nodes.runtime import NodeTime
 from sthga_ros.views.gazebo.names import WORLD, Model
 from sthga_ros.views.gazebo.world import POSE_PERIOD
 

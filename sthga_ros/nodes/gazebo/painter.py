@@ -9,10 +9,10 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 
 from sthga_ros.msg import Schedule
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.runtime import NodeTime, every
 from sthga_ros.nodes.devices.source import interface
 from sthga_ros.nodes.gazebo.model import ModelDevice
-from sthga_ros.nodes.runtime import NodeTime, every
 from sthga_ros.views.gazebo.colours import colours_of
 from sthga_ros.views.gazebo.names import COLOUR, Model
 from sthga_ros.views.palette import State

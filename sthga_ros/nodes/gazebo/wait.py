@@ -6,8 +6,8 @@ import sys
 
 from rclpy.node import Node
 
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.runtime import every, run, stop
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.runtime import every, run, stop
 
 
 def _watch() -> list[Node]:

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 
-from sthga_ros.nodes.runtime import NodeTime
+from sthga_ros.nodes.common.runtime import NodeTime
 
 MAX_MESSAGES = 20_000
 MAX_BYTES = 64_000_000

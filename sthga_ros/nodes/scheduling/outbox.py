@@ -13,9 +13,9 @@ from rclpy.publisher import Publisher
 from sthga_ros import msg
 from sthga_ros.control.controller import Controller
 from sthga_ros.control.messages import Mode, Schedule
-from sthga_ros.nodes import convert, topics
-from sthga_ros.nodes.markers import Markers
+from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.scheduling.health import Health
+from sthga_ros.nodes.scheduling.markers import Markers
 from sthga_ros.nodes.scheduling.site_source import Task
 from sthga_ros.views.palette import State
 from sthga_ros.views.scene import Scene

@@ -15,7 +15,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from sthga_ros.files import SiteSettings, read_occupancy, read_site
-from sthga_ros.nodes import convert, topics
+from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.options import SchedulerSettings
 from sthga_ros.planning.goal import Goal
 

@@ -15,8 +15,8 @@ from sthga_ros import msg
 from sthga_ros.control.controller import Controller
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.nodes import convert, topics
-from sthga_ros.nodes.runtime import NodeTime
+from sthga_ros.nodes.common import convert, topics
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.scheduling.inbox import MAX_MESSAGES, Inbox, Letter
 from sthga_ros.nodes.scheduling.outbox import Outbox
 from sthga_ros.nodes.scheduling.site_source import SiteSource, Task

@@ -10,7 +10,7 @@ from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.task import Future
 
-from sthga_ros.nodes.runtime import every
+from sthga_ros.nodes.common.runtime import every
 
 Call = tuple[Client, Any]
 Steps = Generator[Sequence[Call], bool, None]

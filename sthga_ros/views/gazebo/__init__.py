@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from sthga_ros.files import Site
-from sthga_ros.files.output import write_atomically
+from sthga_ros.files.results.output import write_atomically
 from sthga_ros.views.gazebo.bridge import bridge_config
 from sthga_ros.views.gazebo.settings import WorldSettings
 from sthga_ros.views.gazebo.world import build_world

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 import shapely
 import shapely.affinity
 
-from sthga_ros.coverage.outline import outlines
+from sthga_ros.coverage.geometry.outline import outlines
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site
 from sthga_ros.views import palette

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sensor_msgs.msg import BatteryState
 
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.settings import BatterySettings
-from sthga_ros.nodes.runtime import NodeTime
 from support.testbed import open_bench
 
 NUMBERS = ('current', 'charge', 'capacity', 'design_capacity', 'percentage')

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.msg import Schedule, SensorPoseArray, SensorStatus, SensorStatusArray
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from support.handmade import HALVES, Handmade, pose_of
 from support.live import assert_covered
 

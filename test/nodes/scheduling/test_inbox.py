@@ -4,8 +4,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
-from sthga_ros.nodes import topics
-from sthga_ros.nodes.runtime import NodeTime
+from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.scheduling import inbox as module
 
 

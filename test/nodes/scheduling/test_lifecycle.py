@@ -7,7 +7,7 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from rosgraph_msgs.msg import Clock
 
 from sthga_ros.msg import Schedule
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from support.handmade import HALVES, Handmade
 from support.live import write_table
 

@@ -8,7 +8,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 
-from sthga_ros.nodes import topics
+from sthga_ros.nodes.common import topics
 from support.handmade import HALVES, Handmade
 from support.live import PATIENCE, assert_covered, command, flagged
 from support.processes import running

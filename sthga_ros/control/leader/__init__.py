@@ -1,0 +1,1 @@
+"""What a scheduler does to become the leader, and while it leads."""

@@ -1,0 +1,1 @@
+"""What a scheduler knows of the sensors, from their poses and statuses."""

@@ -1,0 +1,1 @@
+"""Which cover set is active, and for how long."""

@@ -1,0 +1,1 @@
+"""A site cut into cells: squares of a grid, pieces of them, or target points."""

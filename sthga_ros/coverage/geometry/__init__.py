@@ -1,0 +1,1 @@
+"""Exact geometry: what a sensor senses, and what walls hide from it."""

@@ -1,0 +1,1 @@
+"""Regions, walls and maps, and the coordinate systems that they are given in."""

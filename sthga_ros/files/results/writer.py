@@ -1,0 +1,168 @@
+"""Saving a plan as JSON, CSV or GeoJSON, in the user's coordinates."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import shapely
+import shapely.geometry
+
+from sthga_ros.files.geometry.positions import DEGREES, METRES
+from sthga_ros.files.results.output import csv_text, write_atomically
+from sthga_ros.files.site import Site
+
+FORMAT = 'sthga-result'
+VERSION = 1
+SUFFIXES = ('.json', '.csv', '.geojson')
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan for a site, and how it came about.
+
+    Attributes:
+        sets: The ids in each cover set.
+        fields: How many fields the site has.
+        holes: What cannot be covered, in metres; empty if nothing, or for measured coverage.
+        unseen: The names of the measured targets that cannot be covered.
+        cut_off: For the index of a set, its sensors that cannot reach the sink.
+    """
+
+    sets: tuple[frozenset[str], ...]
+    upper_bound: int
+    coverage: float
+    fields: int
+    evaluations: int
+    algorithm: str
+    seed: int
+    holes: shapely.Geometry
+    unseen: tuple[str, ...] = ()
+    cut_off: Mapping[int, frozenset[str]] = field(default_factory=dict)
+
+
+def result_document(site: Site, result: Result) -> dict[str, Any]:
+    """The JSON form. Ids keep the order of the site's table, and sets count from 1."""
+    numbers = _set_numbers(site, result)
+    lists: list[list[str]] = [[] for _ in range(len(result.sets) + 1)]
+    for sensor_id, number in numbers.items():
+        lists[number].append(sensor_id)
+    return {
+        **_summary(site, result),
+        'coordinate_system': site.system,
+        'sets': lists[1:],
+        'spare': lists[0],
+        'holes': geometry_document(site.to_user(result.holes)),
+        'sensors': [
+            {
+                'id': sensor_id,
+                'set': number,
+                **position_document(site, site.positions.get(sensor_id)),
+            }
+            for sensor_id, number in numbers.items()
+        ],
+    }
+
+
+def check_output(path: str, site: Site) -> None:
+    """Raise a ValueError if a result for `site` cannot take the form that `path` asks for."""
+    suffix = PurePath(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise ValueError(f'{path}: the name of a result must end in {", ".join(SUFFIXES)}')
+    if suffix == '.geojson' and not site.positions:
+        raise ValueError(f'{path}: these sensors have no positions. Save as .json or .csv')
+
+
+def write_result(path: str, site: Site, result: Result) -> None:
+    """Save in the format that the name's ending gives."""
+    check_output(path, site)
+    suffix = PurePath(path).suffix.lower()
+    if suffix == '.csv':
+        write_atomically(path, _csv(site, result))
+    else:
+        document = result_document(site, result) if suffix == '.json' else _geojson(site, result)
+        write_atomically(path, json.dumps(document, indent=1, allow_nan=False) + '\n')
+
+
+def position_document(site: Site, position: tuple[float, float] | None) -> dict[str, float]:
+    """A position in the user's coordinates, under the names that fit them."""
+    if position is None:
+        return {}
+    x, y = position
+    return {'latitude': y, 'longitude': x} if site.system == DEGREES else {'x': x, 'y': y}
+
+
+def geometry_document(geometry: shapely.Geometry) -> dict[str, Any] | None:
+    """GeoJSON for a geometry, with outer rings anticlockwise; None if it is empty."""
+    if geometry.is_empty:
+        return None
+    if shapely.get_dimensions(geometry) == 2:
+        parts = shapely.get_parts(geometry)
+        geometry = shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in parts])
+    return dict(shapely.geometry.mapping(geometry))
+
+
+def _summary(site: Site, result: Result) -> dict[str, Any]:
+    summary: dict[str, Any] = {
+        'format': FORMAT,
+        'version': VERSION,
+        'upper_bound': result.upper_bound,
+        'coverage': result.coverage,
+        'k': site.settings.k,
+        'fields': result.fields,
+        'evaluations': result.evaluations,
+        'algorithm': result.algorithm,
+        'seed': result.seed,
+        'origin': site.projection.origin if site.projection else None,
+    }
+    if site.measured is not None:
+        summary['unseen_targets'] = list(result.unseen)
+    if site.sink is not None:
+        summary['cut_off'] = [
+            {'set': index + 1, 'sensors': sorted(ids)} for index, ids in result.cut_off.items()
+        ]
+    return summary
+
+
+def _set_numbers(site: Site, result: Result) -> dict[str, int]:
+    numbers = dict.fromkeys((sensor.id for sensor in site.sensors), 0)
+    for number, ids in enumerate(result.sets, 1):
+        numbers.update(dict.fromkeys(ids, number))
+    return numbers
+
+
+def _csv(site: Site, result: Result) -> str:
+    summary = _summary(site, result)
+    shared = {key: summary[key] for key in ('upper_bound', 'coverage', 'k', 'version')}
+    rows = [
+        {'id': name, 'set': number, **position_document(site, site.positions.get(name)), **shared}
+        for name, number in _set_numbers(site, result).items()
+    ]
+    return csv_text(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def _geojson(site: Site, result: Result) -> dict[str, Any]:
+    if site.system == DEGREES:
+        places = [((x + 180) % 360 - 180 if x > 180 else x, y) for x, y in site.positions.values()]
+    else:
+        points = shapely.multipoints([(sensor.x, sensor.y) for sensor in site.sensors])
+        places = shapely.get_coordinates(site.to_globe(points)).tolist()
+    features = [
+        _feature({'type': 'Point', 'coordinates': place}, kind='sensor', id=name, set=number)
+        for place, (name, number) in zip(places, _set_numbers(site, result).items(), strict=True)
+    ]
+    if holes := geometry_document(site.to_globe(result.holes)):
+        features.append(_feature(holes, kind='holes'))
+    return {
+        'type': 'FeatureCollection',
+        **_summary(site, result),
+        'coordinate_system': DEGREES if site.projection else METRES,
+        'features': features,
+    }
+
+
+def _feature(geometry: dict[str, Any], **properties: object) -> dict[str, Any]:
+    return {'type': 'Feature', 'geometry': geometry, 'properties': properties}

@@ -1,0 +1,1 @@
+"""Tables of sensors, targets and measurements, in any format that holds rows."""

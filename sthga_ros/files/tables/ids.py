@@ -1,0 +1,79 @@
+"""Choosing the column that names the sensors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from sthga_ros.control.messages import check_id
+from sthga_ros.files.tables.columns import Column, find_columns, id_rank
+from sthga_ros.files.tables.sheet import Row
+from sthga_ros.files.tables.table import Table, list_rows
+
+_ADVICE = (
+    'Correct it, take the ids from another column with --columns id=NAME, '
+    'or number the rows with --columns id='
+)
+
+
+def read_ids(
+    table: Table, used: Collection[Column], notes: list[str]
+) -> tuple[list[str], Column | None]:
+    """An id for each row and the column that gave them; or the rows' numbers from 1, and None."""
+    column = _choose(table, used, notes)
+    if column is None:
+        notes.append(f'{table.source}: no column of ids, so the sensors are numbered from 1')
+        return [str(number) for number in range(1, len(table.rows) + 1)], None
+    ids = [str(row.cells[column.place]) for row in table.rows]
+    for sensor_id, row in zip(ids, table.rows, strict=True):
+        try:
+            check_id(sensor_id)
+            if re.fullmatch(r'\d[.,]\d+E\+\d\d', sensor_id):
+                raise ValueError(f'a spreadsheet has rounded the id to {sensor_id}')
+        except ValueError as error:
+            raise ValueError(f'{table.place(row)}: {error}. {_ADVICE}') from None
+    return ids, column
+
+
+def _choose(table: Table, used: Collection[Column], notes: list[str]) -> Column | None:
+    picked = find_columns(table.header, table.choice).get('id')
+    if picked is not None:
+        for column in picked:
+            _refuse_repeats(table, column, [column])
+        return picked[0] if picked else None
+    taken = {column.place for column in used}
+    ranked = sorted(
+        (rank, Column(place, name))
+        for place, name in enumerate(table.header)
+        if place not in taken and (rank := id_rank(name))
+    )
+    for (may_repeat, _, _), column in ranked:
+        if blank := [row for row in table.rows if not row.cells[column.place]]:
+            rows = list_rows(blank, table.sheet.counted_in)
+            notes.append(f'{table.source}: {column.name!r} cannot be the id, being blank in {rows}')
+        elif not may_repeat:
+            _refuse_repeats(table, column, [column])
+            return column
+        elif not _repeat(table, [column]):
+            return column
+    # Namesakes are common, but one name at one position is one sensor listed twice.
+    for _, column in ranked[:1]:
+        _refuse_repeats(table, column, [column, *used])
+    return None
+
+
+def _repeat(table: Table, columns: list[Column]) -> tuple[Row, Row] | None:
+    seen: dict[tuple[str, ...], Row] = {}
+    for row in table.rows:
+        key = tuple(row.cells[column.place] for column in columns)
+        if key[0] and seen.setdefault(key, row) is not row:
+            return seen[key], row
+    return None
+
+
+def _refuse_repeats(table: Table, column: Column, compared: list[Column]) -> None:
+    if rows := _repeat(table, compared):
+        raise ValueError(
+            f'{table.place(rows[1])}: duplicate id {rows[1].cells[column.place]!r} in column '
+            f'{column.name!r}, first seen in {table.sheet.counted_in} {rows[0].number}. {_ADVICE}'
+        )

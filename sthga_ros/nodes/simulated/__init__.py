@@ -1,0 +1,1 @@
+"""The parts of the nodes that simulate sensors and report on a run."""

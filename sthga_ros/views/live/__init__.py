@@ -1,0 +1,1 @@
+"""The live view of a running field: a window, or a recording."""

@@ -1,0 +1,1 @@
+"""Plots that are saved to a file, drawn with matplotlib."""
