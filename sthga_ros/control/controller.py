@@ -13,8 +13,9 @@ from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.turns.rotation import Rotation
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.goal import Goal
+from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
 
 
@@ -37,7 +38,7 @@ class Controller:
     def __init__(
         self,
         scheduler_id: str,
-        goal: Goal | None,
+        goal: CoverRule | None,
         settings: ControlSettings,
         now: float,
         policy: Policy = Rotation,
@@ -48,7 +49,7 @@ class Controller:
         self.roster = Roster(settings, self.notices)
         self.election = Election(scheduler_id, settings, now)
         self.leadership: Leadership | None = None
-        self.goal: Goal | None = None
+        self.goal: CoverRule | None = None
         self._promised = math.inf
         self._replan = self._news = False
         if goal is not None:
@@ -69,7 +70,7 @@ class Controller:
         """Whether the statuses since the last step call for another, before `next_event`."""
         return self._news or bool(self.roster.touched) or self.roster.next_check < self._promised
 
-    def set_goal(self, goal: Goal) -> None:
+    def set_goal(self, goal: CoverRule) -> None:
         """Cover this from now on, starting from the current sets."""
         self.goal, self._replan = goal, True
         longest = self.settings.max_range or max(1000.0, 10 * goal.diagonal)
@@ -124,12 +125,12 @@ class Controller:
         self._promised, self._news = max(now, self.next_event), False
         return schedule
 
-    def _lead(self, goal: Goal, now: float) -> Leadership:
+    def _lead(self, goal: CoverRule, now: float) -> Leadership:
         self._replan = False
         before = self.leadership
         recovery = Recovery(self.roster, self.settings, before.places() if before else None, now)
         return Leadership(
-            goal.partition(self.settings.algorithm, self.settings.seed),
+            Partition(goal, self.settings.algorithm, self.settings.seed),
             self.roster,
             self.settings,
             self.notices,

@@ -12,13 +12,13 @@ from sthga_ros import msg
 from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.files import SiteSettings, read_site
 from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.options import MonitorSettings
 from sthga_ros.nodes.simulated.commentary import Commentary
-from sthga_ros.planning.goal import Goal
 from sthga_ros.simulation.meter import CoverageMeter
 
 _SAMPLE_PERIOD = 0.1
@@ -33,7 +33,7 @@ class FieldMonitor(Node):
         site = read_site(declare(self, SiteSettings))
         if not site.has_goal:
             raise ValueError('there is nothing to cover: give region or targets')
-        goal = Goal(**site.planner_arguments())
+        goal = CoverRule(**site.planner_arguments())
         self._roster = Roster(declare(self, ControlSettings, only=['status_timeout']), Notices())
         self._roster.ranges = (goal.shortest_range, self._roster.ranges[1])
         with interruptible():

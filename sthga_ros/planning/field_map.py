@@ -14,7 +14,8 @@ from sthga_ros.coverage.bits import NO_BLOCKS, Array, Blocks, check_block_count,
 from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.fields import Fields, snapshot
 from sthga_ros.coverage.incidence import build, gather
-from sthga_ros.coverage.layout import Layout, reference_range
+from sthga_ros.coverage.layout import reference_range
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.search.options import SthgaParameters
 from sthga_ros.search.solver import Solver
@@ -34,9 +35,9 @@ class FieldMap:
     cells: Cells
     solver: Solver
 
-    def __init__(self, layout: Layout, k: int, parameters: SthgaParameters, rng: Array) -> None:
-        self.layout, self.rng = layout, rng
-        self._k, self._parameters = k, parameters
+    def __init__(self, rule: CoverRule, parameters: SthgaParameters, rng: Array) -> None:
+        self.rule, self.layout, self.rng = rule, rule.layout, rng
+        self._k, self._parameters = rule.k, parameters
         self.slots: dict[str, int] = {}
         self.sensors: list[Sensor] = []
         self.ids: list[str] = []
@@ -74,6 +75,10 @@ class FieldMap:
     def living(self) -> Living:
         """The ids of the sensors that are alive now."""
         return Living(self.ids, self.solver.incidence.alive.tobytes())
+
+    def living_sensors(self) -> dict[str, Sensor]:
+        """A copy of the living sensors, by id."""
+        return {name: self.sensors[slot] for name, slot in self.slots.items()}
 
     def fields(self) -> Fields:
         """The fields as they are now."""

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import shapely
 
 from sthga_ros.coverage.bits import Array
+from sthga_ros.coverage.rule import CoverRule
+from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.field_map import FieldMap
-from sthga_ros.search.options import INCREMENTAL, Budget
+from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
+from sthga_ros.search.rng import seeded
+
+_PAPER_PARAMETERS = SthgaParameters()
 
 
 class Partition:
@@ -17,11 +23,73 @@ class Partition:
     A set has a number for as long as it exists, and a place in `sets` that closes up gaps.
     """
 
-    def __init__(self, field_map: FieldMap, algorithm: str, seed: int) -> None:
-        self.map = field_map
+    def __init__(
+        self,
+        rule: CoverRule,
+        algorithm: str = 'guided',
+        seed: int = 0,
+        parameters: SthgaParameters | None = None,
+    ) -> None:
+        self.rule = rule
+        self.map = FieldMap(rule, parameters or _PAPER_PARAMETERS, seeded(seed))
         self._algorithm, self._seed = algorithm, seed
         self._members: dict[int, frozenset[str]] = {}
         self._places: list[int] = []
+
+    def __contains__(self, sensor_id: str) -> bool:
+        return sensor_id in self.map.slots
+
+    @property
+    def started(self) -> bool:
+        """Whether `change` has been called. Until then, nothing else may be."""
+        return self.map.started
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        """A copy of the living sensors, by id."""
+        return self.map.living_sensors()
+
+    @property
+    def has_cover(self) -> bool:
+        """Whether the living sensors contain a cover. If not, the sets cover what they can."""
+        return not self.map.solver.uncovered
+
+    @property
+    def coverage(self) -> float:
+        """The share of the site that the living sensors can cover, from 0 to 1."""
+        return self.map.coverage
+
+    @property
+    def set_count(self) -> int:
+        """How many sets are complete."""
+        return self.map.solver.count
+
+    @property
+    def upper_bound(self) -> int:
+        """No partition of these sensors has more sets. 0 if they cover nothing."""
+        return self.map.solver.upper_bound
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether no search could add a set."""
+        return self.map.solver.count >= self.map.solver.goal
+
+    @property
+    def holes_key(self) -> object:
+        """A value that compares equal for as long as `holes` would give the same."""
+        return self.map.cells, self.map.solver.incidence.lacking.tobytes()
+
+    def change(self, sensors: Sequence[Sensor], removed: Collection[str]) -> bool:
+        """Remove, then add or move; return whether that was news. A ValueError changes nothing."""
+        return self.map.change(sensors, removed)
+
+    def holes(self) -> shapely.Geometry:
+        """What the living sensors cannot cover."""
+        return self.map.holes()
+
+    def fillers(self, sensors: Sequence[Sensor]) -> list[Sensor]:
+        """Those of these absent sensors that may help to cover what cannot be covered now."""
+        return self.map.fillers(sensors)
 
     @property
     def numbers(self) -> list[int]:

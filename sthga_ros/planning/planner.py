@@ -11,18 +11,14 @@ import shapely
 from numpy.typing import ArrayLike
 
 from sthga_ros.coverage.fields import Fields
-from sthga_ros.coverage.layout import Layout
 from sthga_ros.coverage.measured import MeasuredCoverage
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.plan import Plan
 from sthga_ros.planning.warm import warm_up
 from sthga_ros.search.options import ALGORITHMS, PAPER_EVALUATIONS, Budget, SthgaParameters
-from sthga_ros.search.rng import seeded
-
-MAX_K = 64
-_DEFAULTS = SthgaParameters()
 
 
 class Planner:
@@ -58,24 +54,39 @@ class Planner:
         k: int = 1,
         best_effort: bool = False,
         parameters: SthgaParameters | None = None,
+        min_coverage: float = 1.0,
+        connected: bool = False,
+        sink: tuple[float, float] | str | None = None,
+        communication_range: float | None = None,
+        links: Iterable[tuple[str, str]] | None = None,
     ) -> None:
         if algorithm not in ALGORITHMS:
             raise ValueError(f'algorithm must be one of {", ".join(ALGORITHMS)}, not {algorithm!r}')
-        if not (isinstance(k, numbers.Integral) and 1 <= k <= MAX_K):
-            raise ValueError(f'k must be a whole number from 1 to {MAX_K}, not {k!r}')
         if not isinstance(seed, numbers.Integral):
             raise ValueError(f'seed must be a whole number, not {seed!r}')
-        layout = Layout(region, targets, measured, walls, cell_size)
+        self.rule = CoverRule(
+            region,
+            targets,
+            measured,
+            walls,
+            cell_size,
+            k,
+            min_coverage=min_coverage,
+            connected=connected,
+            sink=sink,
+            communication_range=communication_range,
+            links=links,
+        )
         warm_up(algorithm)
         self._algorithm: str = algorithm
         self._best_effort: bool = best_effort
-        self._map: FieldMap = FieldMap(layout, int(k), parameters or _DEFAULTS, seeded(seed))
-        self._partition: Partition = Partition(self._map, algorithm, seed)
+        self._partition: Partition = Partition(self.rule, algorithm, seed, parameters)
+        self._map: FieldMap = self._partition.map
 
     @property
     def sensors(self) -> Mapping[str, Sensor]:
         """A copy of the living sensors, by id."""
-        return {name: self._map.sensors[slot] for name, slot in self._map.slots.items()}
+        return self._map.living_sensors()
 
     def update(
         self,

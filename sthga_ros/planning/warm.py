@@ -11,12 +11,10 @@ from functools import cache
 import shapely
 
 from sthga_ros.coverage.kernel import cache_root
-from sthga_ros.coverage.layout import Layout
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition
-from sthga_ros.search.options import INCREMENTAL, SthgaParameters
-from sthga_ros.search.rng import seeded
+from sthga_ros.search.options import INCREMENTAL
 
 _PATIENCE = 120.0
 
@@ -62,10 +60,11 @@ def _rehearse() -> None:
     # Each of these senses two of three targets. The bound is out of reach, so every stage runs.
     corners = [(100.0, 0.0), (110.0, 0.0), (105.0, 9.0)]
     sensors += [Sensor('d', 105, 0, 6), Sensor('e', 102.5, 4.5, 6), Sensor('f', 107.5, 4.5, 6)]
-    for layout in (Layout(region=shapely.box(0, 0, 1, 1)), Layout(targets=corners)):
-        field_map = FieldMap(layout, 1, SthgaParameters(), seeded(0))
+    for rule in (CoverRule(region=shapely.box(0, 0, 1, 1)), CoverRule(targets=corners)):
+        partition = Partition(rule)
+        field_map = partition.map
         field_map.change(sensors, ())
         field_map.change((), ['a'])
         field_map.fields()
         field_map.solver.rehearse()
-        Partition(field_map, 'guided', 0).sets()
+        partition.sets()

@@ -7,9 +7,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.energy import Energy
-from sthga_ros.planning.goal import Goal
+from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
 from sthga_ros.search.chromosome import assign, empty
 
@@ -17,9 +18,9 @@ from sthga_ros.search.chromosome import assign, empty
 class CoverageMeter:
     """A point counts as covered if one sensor covers it, whatever the goal's k."""
 
-    def __init__(self, goal: Goal, sensors: Sequence[Sensor] = ()) -> None:
+    def __init__(self, goal: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
         warm_up('guided')
-        self._map = goal.field_map(k=1)
+        self._map = Partition(goal if goal.k == 1 else goal.replace(k=1)).map
         self.place(sensors)
 
     @property

@@ -1,5 +1,5 @@
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.goal import Goal
 from sthga_ros.simulation.meter import CoverageMeter
 from sthga_ros.simulation.narrator import Narrator
 
@@ -7,7 +7,7 @@ SENSORS = [Sensor('a', 0, 0, 1), Sensor('b', 0, 0, 1), Sensor('c', 0, 0, 1)]
 
 
 def narrator():
-    return Narrator(CoverageMeter(Goal(targets=[(0, 0)]), SENSORS))
+    return Narrator(CoverageMeter(CoverRule(targets=[(0, 0)]), SENSORS))
 
 
 def test_a_line_shows_a_hole_that_has_closed_since_the_last():

@@ -8,8 +8,8 @@ from sthga_ros.control.controller import Controller
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode, Status
 from sthga_ros.control.options import ControlSettings
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.goal import Goal
 from sthga_ros.simulation.options import DeviceSettings, NetworkSettings
 from support.fleet import Fleet
 from support.ground import Ground
@@ -67,7 +67,7 @@ class Desk:
 
     def __init__(self, goal=None, **settings):
         settings = ControlSettings(**{'listen': 0.0, 'batch_period': 0.0, **settings})
-        self.controller = Controller('desk', goal or Goal(targets=TARGETS), settings, 0.0)
+        self.controller = Controller('desk', goal or CoverRule(targets=TARGETS), settings, 0.0)
         self.now, self.schedule = 0.0, None
         self.step()
 

@@ -10,7 +10,7 @@ from sthga_ros.control.controller import Controller
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.planning.goal import Goal
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.options import DeviceSettings, NetworkSettings
 from sthga_ros.simulation.world import Observer, World
@@ -128,7 +128,7 @@ class Fleet(World, Observer):
         """Start a scheduler."""
         controller = Controller(
             f'scheduler-{self.seed}-{next(self._names)}',
-            Goal(**self.ground.site),
+            CoverRule(**self.ground.site),
             self.control,
             self.now,
         )
@@ -153,7 +153,7 @@ class Fleet(World, Observer):
         # The new set may count on a sensor that has just died unnoticed.
         self._excuse(None, self._notice_time(silently=True))
         for controller in self.controllers.values():
-            controller.set_goal(Goal(**ground.site))
+            controller.set_goal(CoverRule(**ground.site))
             self._step_at(controller, self.now)
 
     def run(self, seconds):

@@ -24,6 +24,23 @@ class Cells(ABC):
     wanted: Array
     count: int
 
+    @property
+    def required(self) -> Array:
+        """bool (tiles): the tiles of the points that every set must cover, whatever its share."""
+        return np.zeros(len(self.wanted), bool)
+
+    def sizes(self) -> Array:
+        """float64 (tiles, 64): how much of the site each cell makes up, never overstated.
+
+        The unit is one whole square of the grid, or one target. A required cell has size 0.
+        """
+        return unpack(self.wanted).astype(np.float64)
+
+    @property
+    def total_size(self) -> float:
+        """The true size of the site, in the unit of `sizes`."""
+        return float(self.count)
+
     @abstractmethod
     def blocks(self, sensors: Sequence[Sensor]) -> Blocks:
         """The wanted cells that each sensor covers wholly."""

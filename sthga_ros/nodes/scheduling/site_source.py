@@ -14,10 +14,10 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.files import SiteSettings, read_occupancy, read_site
 from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.options import SchedulerSettings
-from sthga_ros.planning.goal import Goal
 
 CHANGEABLE = ('region', 'targets')
 
@@ -25,7 +25,7 @@ CHANGEABLE = ('region', 'targets')
 class Task(NamedTuple):
     """A goal, and where its data must get to."""
 
-    goal: Goal
+    goal: CoverRule
     sink: tuple[float, float] | None
     communication_range: float
 
@@ -63,7 +63,7 @@ class SiteSource:
             self._node.get_logger().info(note)
         if site.has_goal:
             arguments = site.planner_arguments()
-            self.task = Task(Goal(**arguments), site.sink, settings.communication_range)
+            self.task = Task(CoverRule(**arguments), site.sink, settings.communication_range)
         return site
 
     def _listen(self, topic: str) -> None:
@@ -116,6 +116,6 @@ class SiteSource:
         layout = self.task.goal.layout if self.task else None
         if self.task and layout and layout.region == region and self.task.goal.walls == walls:
             return
-        goal = Goal(region, walls=walls, cell_size=settings.cell_size or None, k=settings.k)
+        goal = CoverRule(region, walls=walls, cell_size=settings.cell_size or None, k=settings.k)
         self.task = Task(goal, self._site.sink, settings.communication_range)
         self._node.get_logger().info(f'The region is now the {region.area:,.1f} m2 free in the map')

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import shapely
 
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site
 from sthga_ros.nodes.options import FieldSettings
-from sthga_ros.planning.goal import Goal
 from sthga_ros.simulation import deployments
 from sthga_ros.simulation.meter import CoverageMeter
 
@@ -21,7 +21,7 @@ def meter_for(site: Site, sensors: Sequence[Sensor]) -> CoverageMeter:
     """A meter that is ready to use. Raises a ValueError if the site has nothing to cover."""
     if not site.has_goal:
         raise ValueError('monitor needs something to cover: give region or targets')
-    meter = CoverageMeter(Goal(**site.planner_arguments()), sensors)
+    meter = CoverageMeter(CoverRule(**site.planner_arguments()), sensors)
     # Any compiling happens now, before the clock starts.
     meter.coverage(())
     meter.bound({})

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from sthga_ros.control.messages import Mode, Status
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.goal import Goal
 from support.crowds import Desk, flagged, is_covered, running, scattered, sets_of, twins
 
 
@@ -135,7 +135,7 @@ def test_a_recharged_sensor_is_used_again():
 
 def test_sensors_beyond_the_limits_of_the_site_are_set_aside(monkeypatch):
     monkeypatch.setattr('sthga_ros.coverage.bits.MAX_BLOCKS', 40)
-    desk = Desk(Goal(shapely.box(0, 0, 10, 10), cell_size=1.0))
+    desk = Desk(CoverRule(shapely.box(0, 0, 10, 10), cell_size=1.0))
     desk.join(*(Sensor(f's{index}', 5, 5, 9) for index in range(40)))
     desk.step(0.1)
     assert 'Set aside' in desk.warnings[0]

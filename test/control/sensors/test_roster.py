@@ -10,8 +10,8 @@ import shapely
 
 from sthga_ros.control.clock import ForwardTime
 from sthga_ros.control.messages import Mode, Status
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.goal import Goal
 from support.crowds import Desk, running, sets_of, twins
 
 A0, B0 = twins(1)
@@ -36,7 +36,7 @@ def test_a_bad_pose_is_set_aside_and_the_rest_of_its_message_is_used(bad, cause)
 
 
 def test_a_tiny_range_cannot_make_the_grid_explode():
-    desk = Desk(Goal(shapely.box(0, 0, 100, 100)))
+    desk = Desk(CoverRule(shapely.box(0, 0, 100, 100)))
     assert list(desk.join(Sensor('speck', 1, 1, 1e-6)).sensor_ids) == []
     assert 'speck' in desk.warnings[0]
 

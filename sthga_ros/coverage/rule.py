@@ -1,0 +1,106 @@
+"""What counts as a cover: the one value that every part of the product asks."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import shapely
+from numpy.typing import ArrayLike
+
+from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, MAX_CELLS
+from sthga_ros.coverage.cells.raster import SIDE
+from sthga_ros.coverage.layout import Layout, reference_range
+from sthga_ros.coverage.measured import MeasuredCoverage
+from sthga_ros.coverage.radio import Radio, radio_from
+from sthga_ros.coverage.sensor import Sensor
+
+MAX_K = 64
+
+
+class CoverRule:
+    """The conditions that a set of sensors must meet to be a cover set. It holds no sensors.
+
+    The arguments are those of `Planner`, which documents them.
+
+    Attributes:
+        layout: The region, the targets or the measurement, with the walls.
+        k: How many sensors of a set must sense a point for it to count as covered.
+        min_coverage: The share of the region's area, or of the targets, that a set must cover.
+        radio: The sink and the links, if they were given.
+        connected: Whether every member of a set must reach the sink through that set.
+        walls: The walls as they were given.
+        diagonal: That of the site's bounding box, in metres; 0 for measured coverage.
+        shortest_range: Sensors of a shorter range would need more cells than the limit.
+
+    Raises:
+        ValueError: An argument is bad, or two contradict each other.
+    """
+
+    def __init__(
+        self,
+        region: shapely.Geometry | None = None,
+        targets: ArrayLike | shapely.Geometry | None = None,
+        measured: MeasuredCoverage | None = None,
+        walls: shapely.Geometry | None = None,
+        cell_size: float | None = None,
+        k: int = 1,
+        *,
+        min_coverage: float = 1.0,
+        connected: bool = False,
+        sink: tuple[float, float] | str | None = None,
+        communication_range: float | None = None,
+        links: Iterable[tuple[str, str]] | None = None,
+    ) -> None:
+        if not (isinstance(k, numbers.Integral) and 1 <= k <= MAX_K):
+            raise ValueError(f'k must be a whole number from 1 to {MAX_K}, not {k!r}')
+        if not (isinstance(min_coverage, numbers.Real) and 0 < float(min_coverage) <= 1):
+            raise ValueError(f'min_coverage must be above 0 and at most 1, not {min_coverage!r}')
+        self.k, self.min_coverage, self.connected = int(k), float(min_coverage), bool(connected)
+        self.radio: Radio | None = radio_from(sink, communication_range, links, self.connected)
+        self.layout = Layout(region, targets, measured, walls, cell_size)
+        self.walls = walls
+        self._arguments: dict[str, Any] = {
+            'region': region,
+            'targets': self.layout.points,
+            'measured': measured,
+            'walls': walls,
+            'cell_size': cell_size,
+            'k': k,
+            'min_coverage': min_coverage,
+            'connected': connected,
+            'sink': sink,
+            'communication_range': communication_range,
+            'links': self.radio.links if self.radio else None,
+        }
+        self.diagonal = self.shortest_range = 0.0
+        if measured is None:
+            self._measure_site()
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that give this rule, to `CoverRule` or to `Planner`."""
+        return dict(self._arguments)
+
+    def replace(self, **changes: Any) -> CoverRule:
+        """A rule like this one, with some of its arguments changed."""
+        return CoverRule(**{**self._arguments, **changes})
+
+    def _measure_site(self) -> None:
+        layout = self.layout
+        place = shapely.MultiPoint(layout.points) if layout.region is None else layout.region
+        west, south, east, north = shapely.bounds(place).tolist()
+        width, height = east - west, north - south
+        self.diagonal, self.shortest_range = math.hypot(width, height), 1e-9
+        if layout.follows_ranges:
+            size = max(math.sqrt(width * height / MAX_CELLS), max(width, height) * SIDE / MAX_CELLS)
+            self.shortest_range = CELLS_PER_RANGE * size
+        else:
+            layout.cells(None, None)  # Refuses a cell size that is too small.
+
+
+def usual_cell_size(sensors: Iterable[Sensor]) -> float | None:
+    """The paper's cell size for these sensors. Set it, and the grid outlasts their deaths."""
+    reach = reference_range(sorted(sensor.reach for sensor in sensors))
+    return reach / CELLS_PER_RANGE if reach else None
