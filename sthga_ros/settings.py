@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -13,7 +14,12 @@ S = TypeVar('S', bound='Settings')
 
 @dataclasses.dataclass(frozen=True)
 class Setting:
-    """The name, default, meaning and limits of one setting. Its type is that of the default."""
+    """The name, default, meaning and limits of one setting. Its type is that of the default.
+
+    Attributes:
+        is_share: Whether it is a share above 0 and up to 1, which may be written as `98%`.
+        repeatable: Whether its flag may be given several times. Its text then holds a JSON list.
+    """
 
     name: str
     default: Any
@@ -21,10 +27,14 @@ class Setting:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    is_share: bool = False
+    repeatable: bool = False
 
     @property
     def limits(self) -> str:
         """The allowed values in words, or an empty string."""
+        if self.is_share:
+            return 'above 0 and at most 1 (100%)'
         if self.choices:
             return 'one of ' + ', '.join(self.choices)
         if self.minimum is not None and self.maximum is not None:
@@ -44,6 +54,8 @@ class Setting:
 
         Text is parsed, as launch arguments arrive as text, and an integer is accepted for a real.
         """
+        if self.is_share:
+            return self._check_share(value)
         converted = self._convert(value)
         if (
             (self.choices and converted not in self.choices)
@@ -53,7 +65,24 @@ class Setting:
             raise ValueError(f'{self.name} must be {self.limits}, not {value!r}')
         return converted
 
+    def _check_share(self, value: object) -> float:
+        text = str(value).strip()
+        try:
+            # Shifting the exponent gives exactly the 0.987 that dividing 98.7 by 100 misses.
+            share = float(text[:-1].strip() + 'e-2' if text.endswith('%') else text)
+        except ValueError:
+            raise ValueError(
+                f'{self.name} must be a share such as 0.98 or 98%, not {value!r}'
+            ) from None
+        if not 0 < share <= 1:
+            forgot_sign = 1 < share <= 100 and not text.endswith('%')
+            hint = f'. For a percentage, write {share:g}%' if forgot_sign else ''
+            raise ValueError(f'{self.name} must be {self.limits}, not {text}{hint}')
+        return share
+
     def _convert(self, value: object) -> Any:
+        if self.repeatable and isinstance(value, (list, tuple)):
+            return json.dumps([str(item) for item in value], ensure_ascii=False) if value else ''
         if isinstance(self.default, bool):
             if str(value).lower() not in ('true', 'false'):
                 raise ValueError(f'{self.name} must be true or false, not {value!r}')
@@ -82,9 +111,12 @@ def setting(
     minimum: float | None = None,
     maximum: float | None = None,
     choices: tuple[str, ...] = (),
+    *,
+    is_share: bool = False,
+    repeatable: bool = False,
 ) -> T:
-    """Declare a field of a `Settings` dataclass."""
-    details = (description, minimum, maximum, choices)
+    """Declare a field of a `Settings` dataclass. The arguments are the attributes of `Setting`."""
+    details = (description, minimum, maximum, choices, is_share, repeatable)
     return dataclasses.field(default=default, metadata={'setting': details})
 
 

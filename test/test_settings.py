@@ -26,3 +26,22 @@ def test_values_arrive_as_text_or_as_yaml_reads_them():
 def test_a_bad_value_is_refused_with_the_name_of_its_setting(name, value):
     with pytest.raises(ValueError, match=f'^{name} must be'):
         Example.pick({name: value})
+
+
+@dataclass(frozen=True)
+class Shared(Settings):
+    share: float = setting(1.0, 'A share.', is_share=True)
+
+
+@pytest.mark.parametrize('value', [0.987, '0.987', '98.7%', ' 98.7 % '])
+def test_a_share_is_a_fraction_or_a_percentage(value):
+    assert Shared(value).share == 0.987
+
+
+@pytest.mark.parametrize(
+    ('value', 'cause'),
+    [(0, 'above 0'), ('120%', 'at most 1'), (98, 'write 98%'), ('nan', 'above 0'), (True, '0.98')],
+)
+def test_a_bad_share_is_refused_with_the_cause(value, cause):
+    with pytest.raises(ValueError, match=f'^share must be.*{cause}'):
+        Shared(value)

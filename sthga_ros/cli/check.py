@@ -106,8 +106,9 @@ def _check_coverage(saved: SavedResult, site: Site, best_effort: bool) -> Iterat
     from sthga_ros.coverage.geometry.exact import Verifier
 
     arguments = site.planner_arguments()
-    del arguments['cell_size']
-    verifier = Verifier(**arguments)
+    verifier = Verifier(
+        **{name: arguments[name] for name in ('region', 'targets', 'measured', 'walls', 'k')}
+    )
     sensors = {sensor.id: sensor for sensor in site.sensors}
     blinds = {
         number: blind

@@ -12,22 +12,21 @@ from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files.geometry.maps import keep_clear
 from sthga_ros.files.geometry.positions import (
-    BARE,
-    DEGREES,
     METRES,
-    WKT,
     XY,
     Located,
     project,
     settle,
 )
 from sthga_ros.files.geometry.shapes import is_inline, parse_points, read_region, read_walls
+from sthga_ros.files.radio import add_radio, check_radio_settings
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.site import Site
-from sthga_ros.files.tables.columns import Choice, words_of
+from sthga_ros.files.tables.columns import LINK_ENDS, Choice, words_of
 from sthga_ros.files.tables.measured import read_orlib, read_pairs
-from sthga_ros.files.tables.points import PointTable, describe_columns, read_points
+from sthga_ros.files.tables.points import PointTable, read_points
 from sthga_ros.files.tables.sensors import SensorTable
+from sthga_ros.files.tables.table import describe_columns
 
 
 def read_site(settings: SiteSettings) -> Site:
@@ -44,27 +43,30 @@ def read_site(settings: SiteSettings) -> Site:
         site = Site(settings, tuple(Sensor(name) for name in measured.seen))
     if measured is not None:
         _check_measured(measured, site, notes)
+    site = add_radio(site, notes)
     return dataclasses.replace(site, measured=measured, notes=tuple(dict.fromkeys(notes)))
 
 
 def _check_combination(settings: SiteSettings) -> None:
-    goals = [f'--{name}' for name in ('region', 'targets', 'measured') if getattr(settings, name)]
-    if settings.format != 'auto' and not settings.measured:
-        if not settings.sensors:
-            raise ValueError(f'--format {settings.format} needs a file to read')
-        goals.append(f'--format {settings.format}')
-        if settings.sink:
-            raise ValueError('--sink needs positions: give a table of sensors, and --measured')
-    if len(goals) > 1:
-        raise ValueError(f'{goals[0]} and {goals[1]} each say what to cover: give only one')
-    if settings.walls and (settings.measured or settings.format != 'auto'):
-        raise ValueError('--walls has no effect on measured coverage')
-    if settings.walls == 'region' and settings.targets:
-        raise ValueError('--walls region needs a region. With targets, give the walls as a file')
-    if settings.clearance and goals not in ([], ['--region']):
-        raise ValueError('--clearance applies only to a region')
-    if bool(settings.sink) != bool(settings.communication_range):
-        raise ValueError('--sink and --communication-range go together: give both')
+    geometric = [f'--{name}' for name in ('region', 'targets') if getattr(settings, name)]
+    if settings.measured or settings.format != 'auto':
+        measured = '--measured' if settings.measured else f'--format {settings.format}'
+        if not (settings.sensors or settings.measured):
+            raise ValueError(f'{measured} needs a file to read')
+        if geometric:
+            raise ValueError(f'{geometric[0]} and {measured} each say what to cover: give only one')
+        if settings.walls:
+            raise ValueError('--walls has no effect on measured coverage')
+        if settings.clearance:
+            raise ValueError('--clearance applies only to a region')
+    if geometric == ['--targets']:
+        if settings.walls == 'region':
+            raise ValueError(
+                '--walls region needs a region. With targets, give the walls as a file'
+            )
+        if settings.clearance:
+            raise ValueError('--clearance applies only to a region')
+    check_radio_settings(settings)
 
 
 def _read_geometry(settings: SiteSettings, notes: list[str]) -> Site:
@@ -97,21 +99,19 @@ def _read_geometry(settings: SiteSettings, notes: list[str]) -> Site:
     if site.region is not None:
         region = keep_clear(site.region, site.walls, settings.clearance)
         site = dataclasses.replace(site, region=region)
-    if settings.sink:
-        site = dataclasses.replace(site, sink=_locate_sink(site))
     return site
 
 
 def _read_goal(
     settings: SiteSettings, notes: list[str]
 ) -> tuple[dict[str, Located], list[PointTable]]:
-    """The region or the targets, and the walls, as their files have them; and any table read."""
+    """The region, the targets and the walls, as their files have them; and any table read."""
     parts: dict[str, Located] = {}
     tables = []
     region, targets, walls = settings.region.strip(), settings.targets.strip(), None
     if region and region.lower() != 'hull':
         parts['region'], walls = read_region(region, settings.encoding, notes)
-    elif targets and is_inline(targets):
+    if targets and is_inline(targets):
         parts['targets'] = parse_points(targets, 'targets')
     elif targets:
         prefer_metres = settings.coordinates != 'auto'
@@ -132,7 +132,7 @@ def _check_picks(settings: SiteSettings, tables: list[PointTable]) -> None:
         return
     names = [name for points in tables for name in points.table.header]
     for role, wanted in Choice.parse(settings.columns).picks.items():
-        if wanted and words_of(wanted) not in map(words_of, names):
+        if wanted and role not in LINK_ENDS and words_of(wanted) not in map(words_of, names):
             raise ValueError(
                 f'--columns {role}={wanted}: there is no such column, only '
                 + ', '.join(map(repr, dict.fromkeys(names)))
@@ -160,26 +160,6 @@ def _add_hull(site: Site, sensors: shapely.Geometry | None) -> Site:
         raise ValueError('region: the sensors lie on one line, so their hull has no area')
     walls = hull.boundary if site.settings.walls in ('region', 'hull') else site.walls
     return dataclasses.replace(site, region=hull, walls=walls)
-
-
-def _locate_sink(site: Site) -> tuple[float, float]:
-    text = site.settings.sink.strip()
-    for sensor in site.sensors:
-        if sensor.id == text:
-            return sensor.x, sensor.y
-    try:
-        sink = parse_points(text, 'sink')
-        (_,) = sink.points
-    except ValueError:
-        raise ValueError(f"sink: {text!r} is neither a sensor's id nor one position") from None
-    if sink.system in (BARE, WKT):
-        # It is in the sensors' coordinates. Only WKT puts the longitude first.
-        swap = site.system == DEGREES and sink.system == BARE
-        point = shapely.Point(sink.points[0, ::-1] if swap else sink.points[0])
-        sink = Located('sink', point, site.system)
-    placed, _ = project({'sink': sink}, site.projection.origin if site.projection else '', [])
-    x, y = shapely.get_coordinates(placed['sink'])[0].tolist()
-    return x, y
 
 
 def _check_measured(measured: MeasuredCoverage, site: Site, notes: list[str]) -> None:

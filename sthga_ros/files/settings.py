@@ -15,7 +15,11 @@ class SiteSettings(Settings):
     region: str = setting(
         '', 'The area to cover: a size such as 50x50, WKT, hull, or a WKT, GeoJSON or map file.'
     )
-    targets: str = setting('', 'The points to cover: a table, or a list such as [[1,2],[3,4]].')
+    targets: str = setting(
+        '',
+        'The points to cover: a table, or a list such as [[1,2],[3,4]]. '
+        'Beside a region, every set covers them all.',
+    )
     measured: str = setting('', 'A table of sensor and target pairs, in place of geometry.')
     range: float = setting(0.0, 'The sensing range in metres, for sensors that have none.', 0.0)
     walls: str = setting(
@@ -27,7 +31,9 @@ class SiteSettings(Settings):
     k: int = setting(1, 'How many sensors of each set must cover every point.', 1, 64)
     cell_size: float = setting(0.0, 'The side of a cell in metres. 0: the range over 8.', 0.0)
     communication_range: float = setting(0.0, 'How far a radio reaches, in metres.', 0.0)
-    sink: str = setting('', "Where the data must get to: a position, or a sensor's id.")
+    sink: str = setting(
+        '', "Where the data must get to: a position, a sensor's id, or an id in the links."
+    )
     format: str = setting(
         'auto',
         'Read the sensors file as measured coverage: OR-Library set covering, or pairs.',
@@ -54,3 +60,14 @@ class SiteSettings(Settings):
     )
     encoding: str = setting('', 'The code page of text files that are not Unicode, such as cp1250.')
     skip_incomplete: bool = setting(False, 'Leave out the rows that have no position.')
+    min_coverage: float = setting(
+        1.0,
+        "The share of the region's area, or of the targets, that each set covers: 0.98 or 98%.",
+        is_share=True,
+    )
+    connected: bool = setting(
+        False, 'Every member of a set must reach the sink by radio, through members of that set.'
+    )
+    links: str = setting(
+        '', 'A table of the pairs of ids that hear each other, in place of a communication range.'
+    )

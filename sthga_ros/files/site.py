@@ -23,13 +23,16 @@ class Site:
     Attributes:
         sensors: In the order of their table. The range is 0 where none was given.
         endurance: The active seconds of those sensors that state them.
-        region, targets, measured: What must be covered; at most one is not None.
+        region, targets, measured: What must be covered. Only the first two can go together.
         walls: What blocks the line of sight.
-        sink: The position that the sets must reach by radio.
+        sink: The position that the sets must reach by radio. With `links`, it is known only if
+            the sink is a sensor of the table.
         projection: What ties the metres to the globe, if anything does.
         system: What the user's coordinates are: `metres`, `degrees` or `EPSG:n`.
         positions: Each sensor's position as it was given; in degrees, the longitude first.
         notes: What the user should know of how the files were read.
+        links: The measured pairs of ids that hear each other.
+        sink_id: The id of the sink in `links`.
     """
 
     settings: SiteSettings = field(default_factory=SiteSettings)
@@ -44,6 +47,8 @@ class Site:
     system: str = METRES
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    links: tuple[tuple[str, str], ...] | None = None
+    sink_id: str | None = None
 
     @property
     def has_goal(self) -> bool:
@@ -51,7 +56,7 @@ class Site:
         return any(goal is not None for goal in (self.region, self.targets, self.measured))
 
     def planner_arguments(self) -> dict[str, Any]:
-        """The keyword arguments of `Planner` that describe the site."""
+        """The keyword arguments of `Planner` and `CoverRule` that describe the site."""
         return {
             'region': self.region,
             'targets': self.targets,
@@ -59,6 +64,11 @@ class Site:
             'walls': self.walls,
             'cell_size': self.settings.cell_size or None,
             'k': self.settings.k,
+            'min_coverage': self.settings.min_coverage,
+            'connected': self.settings.connected,
+            'sink': self.sink if self.links is None else self.sink_id,
+            'communication_range': self.settings.communication_range or None,
+            'links': self.links,
         }
 
     def require_complete(self) -> None:

@@ -32,7 +32,10 @@ _NAMES = {
     'footprint': 'footprint',
     'target': 'target targetid targetname poi poiid',
     'set': 'set coverset',
+    'from': 'from',
+    'to': 'to',
 }
+LINK_ENDS = ('from', 'to')
 _ROLE_OF = {
     name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
 }

@@ -10,49 +10,67 @@ from sthga_ros.files.tables.columns import Choice, words_of
 from sthga_ros.files.tables.delimited import read_delimited
 from sthga_ros.files.tables.records import read_records
 from sthga_ros.files.tables.sheet import Sheet
-from sthga_ros.files.tables.table import Kind, Table, find_header, lay_out
+from sthga_ros.files.tables.table import HeaderTest, Kind, Table, has_header, lay_out
 from sthga_ros.files.tables.workbook import read_workbook
 from sthga_ros.files.text import decode, read_bytes
 
 
 def read_table(path: str, kind: Kind, settings: SiteSettings, notes: list[str]) -> Table:
-    """Read the table in a file. `FILE#NAME` chooses among sheets, or among a document's lists."""
+    """Read the table of this kind in a file, and name its columns. See `read_sheet`."""
+    choice = Choice.parse(settings.columns)
+    sheet, source = read_sheet(
+        path, kind.name, lambda cells: kind.is_header(cells, choice), settings, notes
+    )
+    return lay_out(sheet, source, kind, choice, notes)
+
+
+def read_sheet(
+    path: str, name: str, is_header: HeaderTest, settings: SiteSettings, notes: list[str]
+) -> tuple[Sheet, str]:
+    """Read the rows of a file in any table format.
+
+    Args:
+        path: The file. `FILE#NAME` chooses among its sheets, layers or lists.
+        name: What the rows are, in the plural. A sheet of that name is preferred.
+        is_header: Whether a row names the columns that are needed.
+        settings: How to read text.
+        notes: Receives what the user should know of how the file was read.
+
+    Returns:
+        The sheet, and what to call it in a message.
+    """
     wanted = ''
     if '#' in path and not os.path.exists(os.path.expanduser(path)):
         path, _, wanted = path.rpartition('#')
-    choice = Choice.parse(settings.columns)
     data = read_bytes(path)
     if data.startswith(b'PK\x03\x04'):
         sheets = read_workbook(data, path, notes)
     elif is_document(text := decode(data, path, settings.encoding, notes), path):
         sheets = read_records(parse_document(text, path), path, notes)
     else:
-        sheets = [read_delimited(text, path, lambda cells: kind.is_header(cells, choice))]
+        sheets = [read_delimited(text, path, is_header)]
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
-        raise ValueError(f'{path} holds no {kind.name}')
-    sheet = _choose(sheets, path, wanted, kind, choice)
-    source = f'{path}#{sheet.name}' if len(sheets) > 1 else path
-    return lay_out(sheet, source, kind, choice, notes)
+        raise ValueError(f'{path} holds no {name}')
+    sheet = _choose(sheets, path, wanted, name, is_header)
+    return sheet, f'{path}#{sheet.name}' if len(sheets) > 1 else path
 
 
-def _choose(sheets: list[Sheet], path: str, wanted: str, kind: Kind, choice: Choice) -> Sheet:
+def _choose(sheets: list[Sheet], path: str, wanted: str, name: str, is_header: HeaderTest) -> Sheet:
     names = ', '.join(repr(sheet.name) for sheet in sheets[:20])
     if wanted:
         for sheet in sheets:
             if sheet.name.casefold() == wanted.casefold():
                 return sheet
         raise ValueError(f'{path} has no table called {wanted!r}, only {names}')
-    headed = [
-        sheet
-        for sheet in sheets
-        if kind.is_header(sheet.header or [], choice) or find_header(sheet, kind, choice) >= 0
-    ]
-    named = [sheet for sheet in sheets if kind.name in words_of(sheet.name)[-1:]]
-    for candidates in (named, headed, sheets):
+    if len(sheets) == 1:
+        return sheets[0]
+    headed = [sheet for sheet in sheets if has_header(sheet, is_header)]
+    named = [sheet for sheet in sheets if name in words_of(sheet.name)[-1:]]
+    for candidates in (named, headed):
         if len(candidates) == 1:
             return candidates[0]
     raise ValueError(
         f'{path} holds several tables: {names}. '
-        f'Name the one with the {kind.name}, as in "{path}#{(headed or sheets)[0].name}"'
+        f'Name the one with the {name}, as in "{path}#{(headed or sheets)[0].name}"'
     )

@@ -10,9 +10,8 @@ from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Choice, Column, find_columns, id_rank
 from sthga_ros.files.tables.formats import read_table
-from sthga_ros.files.tables.points import describe_columns
 from sthga_ros.files.tables.sheet import Row
-from sthga_ros.files.tables.table import Kind, Table
+from sthga_ros.files.tables.table import Kind, Table, describe_columns
 from sthga_ros.files.text import read_text
 
 _NO = {'0', 'false', 'no', 'n'}

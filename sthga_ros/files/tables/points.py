@@ -82,21 +82,6 @@ def read_points(
     return PointTable(table, located, style, used)
 
 
-def describe_columns(table: Table, used: Mapping[str, Column], what: str) -> str:
-    """A note on which columns were used."""
-    roles = ', '.join(
-        role if column.name == role else f'{role} = {column.name!r}'
-        for role, column in used.items()
-    )
-    places = {column.place for column in used.values()}
-    unused = [name for place, name in enumerate(table.header) if name and place not in places]
-    return (
-        f'{table.source}: {len(table.rows):,} {what}; '
-        + (f'no header, so took the columns as {roles}' if table.guessed else f'columns {roles}')
-        + (f'; not used: {", ".join(unused[:12])}{", ..." * (len(unused) > 12)}' if unused else '')
-    )
-
-
 def read_measure(
     cell: str, column: Column, style: NumberStyle, units: Mapping[str, float], scale: float = 1.0
 ) -> float:

@@ -14,7 +14,8 @@ from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Column
 from sthga_ros.files.tables.ids import read_ids
 from sthga_ros.files.tables.numbers import ANGLE, LENGTH, TIME, is_blank
-from sthga_ros.files.tables.points import PointTable, describe_columns, read_measure
+from sthga_ros.files.tables.points import PointTable, read_measure
+from sthga_ros.files.tables.table import describe_columns
 
 T = TypeVar('T')
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ _HEADER_WITHIN = 200
 _FOOTER = re.compile(
     r'\W*(total|sum|count|source|notes?|generated|exported|end|eof|\d+ rows?)(\s|:|$)', re.I
 )
+
+HeaderTest = Callable[[Sequence[str]], bool]
 
 
 class Kind(NamedTuple):
@@ -80,22 +82,46 @@ def list_rows(rows: Sequence[Row], counted_in: str) -> str:
     return f'{counted_in} {", ".join(str(row.number) for row in rows[:5])}{more}'
 
 
+def describe_columns(table: Table, used: Mapping[str, Column], what: str) -> str:
+    """A note on which columns were used."""
+    roles = ', '.join(
+        role if column.name == role else f'{role} = {column.name!r}'
+        for role, column in used.items()
+    )
+    places = {column.place for column in used.values()}
+    unused = [name for place, name in enumerate(table.header) if name and place not in places]
+    return (
+        f'{table.source}: {len(table.rows):,} {what}; '
+        + (f'no header, so took the columns as {roles}' if table.guessed else f'columns {roles}')
+        + (f'; not used: {", ".join(unused[:12])}{", ..." * (len(unused) > 12)}' if unused else '')
+    )
+
+
 def find_header(sheet: Sheet, kind: Kind, choice: Choice) -> int:
     """The place of the header among the rows, or -1. A title may use the same words."""
     found = -1
     for place, row in enumerate(sheet.rows[:_HEADER_WITHIN] if sheet.header is None else ()):
-        # A lone word such as `Coordinates` heads only a table of one column.
-        wide_enough = _width(row) > 1 or _width(sheet.rows[-1]) == 1
-        if wide_enough and kind.is_header(row.cells, choice) and not _is_numeric(row):
+        if _may_head(row, sheet) and kind.is_header(row.cells, choice):
             found = place
         elif found >= 0 and not row.commented and kind.is_data(row.cells):
             break
     return found
 
 
-def _is_numeric(row: Row) -> bool:
-    """Whether a row is mostly numbers. A header may have a few, such as years."""
-    return sum(map(is_number, row.cells[:3])) > 1
+def has_header(sheet: Sheet, is_header: HeaderTest) -> bool:
+    """Whether a sheet names the columns that `is_header` looks for."""
+    if sheet.header is not None:
+        return is_header(sheet.header)
+    return any(
+        _may_head(row, sheet) and is_header(row.cells) for row in sheet.rows[:_HEADER_WITHIN]
+    )
+
+
+def _may_head(row: Row, sheet: Sheet) -> bool:
+    # A lone word such as `Coordinates` heads only a table of one column.
+    wide_enough = _width(row) > 1 or _width(sheet.rows[-1]) == 1
+    # A header may have a few numbers, such as years, but does not start with them.
+    return wide_enough and sum(map(is_number, row.cells[:3])) <= 1
 
 
 def lay_out(sheet: Sheet, source: str, kind: Kind, choice: Choice, notes: list[str]) -> Table:
@@ -122,8 +148,7 @@ def lay_out(sheet: Sheet, source: str, kind: Kind, choice: Choice, notes: list[s
         except ValueError as error:
             raise ValueError(f'{source}, {sheet.counted_in} {rows[0].number}: {error}') from None
     table = Table(source, sheet, header, rows, choice, guessed)
-    for row in rows:
-        _fit(row, table)
+    fit_rows(table)
     return table
 
 
@@ -234,6 +259,12 @@ def _width(row: Row) -> int:
     while width and not row.cells[width - 1]:
         width -= 1
     return width
+
+
+def fit_rows(table: Table) -> None:
+    """Make each row as long as the header. Raises a ValueError if its cells may have shifted."""
+    for row in table.rows:
+        _fit(row, table)
 
 
 def _fit(row: Row, table: Table) -> None:

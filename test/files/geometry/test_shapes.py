@@ -82,7 +82,7 @@ def test_targets_may_be_given_inline(text):
         ({'targets': '[1,2,3]'}, 'is not pairs'),
         ({'targets': '[[1,2,3],[4,5,6]]'}, 'is not pairs'),
         ({'targets': '[]'}, 'no points'),
-        ({'region': '5x5', 'targets': '1,2'}, 'give only one'),
+        ({'region': '5x5', 'measured': 'pairs.csv'}, 'give only one'),
         ({'targets': '1,2', 'walls': 'region'}, 'needs a region'),
         ({'region': '5x5', 'sink': '1,2'}, 'go together'),
         ({'region': '5x5', 'sink': 'hub', 'communication_range': 5}, "neither a sensor's id"),
