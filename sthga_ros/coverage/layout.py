@@ -12,24 +12,48 @@ import shapely
 from numpy.typing import ArrayLike
 
 from sthga_ros.coverage.bits import Array
+from sthga_ros.coverage.cells.area_and_targets import AreaAndTargets
 from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.cells.floor import Floor
-from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, Grid, grid_shape
+from sthga_ros.coverage.cells.grid import (
+    CELLS_PER_RANGE,
+    MAX_CELLS,
+    MIN_CELL_SIZE,
+    Grid,
+    grid_shape,
+)
+from sthga_ros.coverage.cells.raster import SIDE
 from sthga_ros.coverage.cells.targets import MeasuredTargets, Targets
 from sthga_ros.coverage.geometry.cutting import areal
 from sthga_ros.coverage.geometry.walls import index_walls
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import MAX_LENGTH
 
+# A grid that is finer than the paper's has at most about this many squares in the region.
+_MOST_FINE_SQUARES = 400_000
+# Sensors that outreach a small region get the fine grid of a range of this share of its side.
+_LONGEST_FINE_RANGE = 0.25
+
 
 class Layout:
-    """A checked region, list of targets or measurement. The arguments are those of `Planner`.
+    """The ground to cover, checked, and how it is cut into cells. It knows no sensors.
+
+    Args:
+        region, targets, measured, walls, cell_size: As for `Planner`. Targets beside a region
+            become required cells.
+        cells_per_range: How many squares span the sensing range when `cell_size` is not given. A
+            large region gets fewer, but never fewer than the paper's 8.
 
     Attributes:
         region: The region less the inside of solid walls, or None.
         points: The targets, float64 (n, 2), or None.
         measured: The measurement, or None.
         walls: The indexed walls, or None.
+        needs_ranges: Whether a sensor must have a range or a footprint.
+        follows_ranges: Whether the cells depend on the sensors' ranges.
+
+    Raises:
+        ValueError: An argument is bad, or two contradict each other.
     """
 
     def __init__(
@@ -39,9 +63,12 @@ class Layout:
         measured: MeasuredCoverage | None = None,
         walls: shapely.Geometry | None = None,
         cell_size: float | None = None,
+        cells_per_range: int = CELLS_PER_RANGE,
     ) -> None:
-        if (region is not None) + (targets is not None) + (measured is not None) != 1:
-            raise ValueError('give exactly one of region, targets and measured')
+        if (region is None and targets is None) == (measured is None):
+            raise ValueError(
+                'give exactly one of region, targets and measured, or a region with targets'
+            )
         if cell_size is not None and not 0 < cell_size < math.inf:
             raise ValueError(f'cell_size must be a positive number, not {cell_size!r}')
         self.region = region
@@ -52,33 +79,61 @@ class Layout:
             raise ValueError('measured coverage has no geometry, so it cannot have walls')
         self.needs_ranges = measured is None
         self.follows_ranges = region is not None and cell_size is None
-        self._cell_size = cell_size
-        self._fixed: Cells | None = None
-        if self.points is not None:
-            self._fixed = Targets(self.points, self.walls)
-        elif measured is not None:
-            self._fixed = MeasuredTargets(measured)
-        else:
+        self._cell_size, self._cells_per_range = cell_size, cells_per_range
+        if region is not None:
             self._bounds = _checked_bounds(region)
-            if region is not None and self.walls is not None:
+            if self.walls is not None:
                 self.region = areal(region.difference(self.walls.solid))
                 if self.region.is_empty:
                     raise ValueError('solid walls fill the region. Is its outline meant instead?')
+            self._area = float(shapely.area(self.region))
+        self._targets: Cells | None = None
+        if self.points is not None:
+            self._targets = Targets(self.points, self.walls, self.region)
+        elif measured is not None:
+            self._targets = MeasuredTargets(measured)
+
+    @property
+    def smallest_cell_size(self) -> float:
+        """The side, in metres, below which the region would have more squares than the limit."""
+        west, south, east, north = self._bounds
+        width, height = east - west, north - south
+        return max(math.sqrt(width * height / MAX_CELLS), max(width, height) * SIDE / MAX_CELLS)
+
+    def cell_size(self, reference_range: float | None) -> float | None:
+        """The side of a square in metres, for sensors of this range.
+
+        None if there is no region, or if the size follows the range and that is None.
+        """
+        if self.region is None:
+            return None
+        if self._cell_size or not reference_range:
+            return self._cell_size
+        usual = max(reference_range / CELLS_PER_RANGE, 1e-300)
+        if self._cells_per_range == CELLS_PER_RANGE:
+            return usual
+        reach = min(reference_range, _LONGEST_FINE_RANGE * math.sqrt(self._area))
+        affordable = math.sqrt(self._area / _MOST_FINE_SQUARES)
+        allowed = 1.01 * max(self.smallest_cell_size, MIN_CELL_SIZE)
+        return min(usual, max(reach / self._cells_per_range, affordable, allowed))
 
     def cells(self, reference_range: float | None, current: Cells | None) -> Cells:
         """The cells for sensors of this range (None: no sensors); `current` if they still fit."""
-        if self._fixed is not None:
-            return self._fixed
-        size = self._cell_size or (reference_range or math.inf) / CELLS_PER_RANGE
-        shape = grid_shape(self._bounds, max(size, 1e-300))
+        if self.region is None and self._targets is not None:
+            return self._targets
+        size = self.cell_size(reference_range) or math.inf
+        shape = grid_shape(self._bounds, size)
         # Until there are sensors to size the cells, cutting them along the walls would be wasted.
         walls = self.walls if size < math.inf else None
-        kind = Grid if walls is None else Floor
-        if isinstance(current, Grid) and current.shape == shape and type(current) is kind:
+        grid = current.area if isinstance(current, AreaAndTargets) else current
+        fits = isinstance(grid, Grid) and grid.shape == shape
+        if current is not None and fits and isinstance(grid, Floor) == (walls is not None):
             return current
-        if walls is not None:
-            return Floor(self.region, self._bounds, shape, walls)
-        return Grid(self.region, self._bounds, shape)
+        if walls is None:
+            grid = Grid(self.region, self._bounds, shape)
+        else:
+            grid = Floor(self.region, self._bounds, shape, walls)
+        return grid if self._targets is None else AreaAndTargets(grid, self._targets)
 
 
 def reference_range(ranges: Sequence[float]) -> float | None:

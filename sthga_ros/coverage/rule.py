@@ -10,14 +10,16 @@ from typing import Any
 import shapely
 from numpy.typing import ArrayLike
 
-from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE, MAX_CELLS
-from sthga_ros.coverage.cells.raster import SIDE
+from sthga_ros.coverage.cells.grid import CELLS_PER_RANGE
 from sthga_ros.coverage.layout import Layout, reference_range
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.radio import Radio, radio_from
 from sthga_ros.coverage.sensor import Sensor
 
 MAX_K = 64
+# A set is credited only with whole cells, so under a share the rim of each blind spot is lost too.
+# A finer grid than the paper's keeps that loss small.
+CELLS_PER_RANGE_UNDER_A_SHARE = 32
 
 
 class CoverRule:
@@ -60,7 +62,8 @@ class CoverRule:
             raise ValueError(f'min_coverage must be above 0 and at most 1, not {min_coverage!r}')
         self.k, self.min_coverage, self.connected = int(k), float(min_coverage), bool(connected)
         self.radio: Radio | None = radio_from(sink, communication_range, links, self.connected)
-        self.layout = Layout(region, targets, measured, walls, cell_size)
+        fineness = CELLS_PER_RANGE if min_coverage == 1 else CELLS_PER_RANGE_UNDER_A_SHARE
+        self.layout = Layout(region, targets, measured, walls, cell_size, fineness)
         self.walls = walls
         self._arguments: dict[str, Any] = {
             'region': region,
@@ -87,20 +90,22 @@ class CoverRule:
         """A rule like this one, with some of its arguments changed."""
         return CoverRule(**{**self._arguments, **changes})
 
+    def with_fixed_cells(self, sensors: Iterable[Sensor]) -> CoverRule:
+        """This rule with the cell size that it gives these sensors, which then outlasts deaths."""
+        if not self.layout.follows_ranges:
+            return self
+        reach = reference_range(sorted(sensor.reach for sensor in sensors))
+        return self.replace(cell_size=self.layout.cell_size(reach))
+
     def _measure_site(self) -> None:
         layout = self.layout
-        place = shapely.MultiPoint(layout.points) if layout.region is None else layout.region
-        west, south, east, north = shapely.bounds(place).tolist()
-        width, height = east - west, north - south
-        self.diagonal, self.shortest_range = math.hypot(width, height), 1e-9
+        places = [
+            layout.region,
+            None if layout.points is None else shapely.multipoints(layout.points),
+        ]
+        west, south, east, north = shapely.total_bounds(places).tolist()
+        self.diagonal, self.shortest_range = math.hypot(east - west, north - south), 1e-9
         if layout.follows_ranges:
-            size = max(math.sqrt(width * height / MAX_CELLS), max(width, height) * SIDE / MAX_CELLS)
-            self.shortest_range = CELLS_PER_RANGE * size
+            self.shortest_range = CELLS_PER_RANGE * layout.smallest_cell_size
         else:
             layout.cells(None, None)  # Refuses a cell size that is too small.
-
-
-def usual_cell_size(sensors: Iterable[Sensor]) -> float | None:
-    """The paper's cell size for these sensors. Set it, and the grid outlasts their deaths."""
-    reach = reference_range(sorted(sensor.reach for sensor in sensors))
-    return reach / CELLS_PER_RANGE if reach else None

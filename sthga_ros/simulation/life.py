@@ -16,7 +16,7 @@ from sthga_ros.control.leader.leadership import Policy
 from sthga_ros.control.messages import Mode
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.turns.rotation import Rotation
-from sthga_ros.coverage.rule import CoverRule, usual_cell_size
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning import Planner
 from sthga_ros.search.options import INCREMENTAL
@@ -96,9 +96,11 @@ def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -
     """
     if policy not in POLICIES:
         raise ValueError(f'policy must be one of {", ".join(POLICIES)}, not {policy!r}')
-    site = dict(scenario.site)
-    site['cell_size'] = site.get('cell_size') or usual_cell_size(scenario.sensors)
-    goal, settings = CoverRule(**site), scenario.settings
+    goal, settings = (
+        CoverRule(**scenario.site).with_fixed_cells(scenario.sensors),
+        scenario.settings,
+    )
+    site = goal.arguments()
     meter = CoverageMeter(goal, scenario.sensors)
     drawn = (settings.endurance_min, settings.endurance_max, scenario.seed)
     endurance = {sensor.id: draw_endurance(sensor.id, *drawn) for sensor in scenario.sensors}

@@ -216,7 +216,7 @@ def test_a_bad_update_names_its_cause_and_changes_nothing(change, cause):
     ('arguments', 'cause'),
     [
         ({}, 'exactly one of'),
-        ({'region': SQUARE, 'targets': [(0, 0)]}, 'exactly one of'),
+        ({'region': SQUARE, 'measured': MeasuredCoverage(('t',), {})}, 'exactly one of'),
         ({'region': shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])}, 'not a valid polygon'),
         ({'targets': [(0, float('nan'))]}, 'no usable position'),
         ({'region': SQUARE, 'algorithm': 'best'}, 'algorithm must be one of'),

@@ -12,6 +12,9 @@ import shapely
 from sthga_ros.coverage.bits import TILE, Array, Blocks, unpack
 from sthga_ros.coverage.sensor import Sensor
 
+# However small a hole is, rounding must not make the coverage read as full.
+_TRACE = 1e-12
+
 
 class Cells(ABC):
     """Cells in tiles of 64. Cell number c is bit c % 64 of tile c // 64.
@@ -23,6 +26,7 @@ class Cells(ABC):
 
     wanted: Array
     count: int
+    _sizes: Array | None = None
 
     @property
     def required(self) -> Array:
@@ -33,8 +37,11 @@ class Cells(ABC):
         """float64 (tiles, 64): how much of the site each cell makes up, never overstated.
 
         The unit is one whole square of the grid, or one target. A required cell has size 0.
+        The array is shared between callers, who must not change it.
         """
-        return unpack(self.wanted).astype(np.float64)
+        if self._sizes is None:
+            self._sizes = self._measure()
+        return self._sizes
 
     @property
     def total_size(self) -> float:
@@ -50,8 +57,20 @@ class Cells(ABC):
         """One shapely geometry for each cell number."""
 
     def share(self, masks: Array, count: int) -> float:
-        """How much of the site, from 0 to 1, the `count` cells in these masks make up."""
-        return count / self.count
+        """How much of the site's area or targets, from 0 to 1, some cells make up.
+
+        Args:
+            masks: int64 (tiles), the cells.
+            count: How many those are.
+
+        Returns:
+            0 only for no cells. A required cell, or one too small to show, counts as a trace.
+        """
+        if count in (0, self.count):
+            return count / self.count
+        tiles = np.flatnonzero(masks)
+        size = self.sizes()[tiles][unpack(masks[tiles])].sum()
+        return float(min(max(size / self.total_size, _TRACE), 1.0))
 
     def merge(self, cells: Array) -> shapely.Geometry:
         """The place that these cells take up, as one geometry."""
@@ -60,6 +79,10 @@ class Cells(ABC):
     def target_indices(self, cells: Array) -> Array:
         """Where these cells stand in the list of targets; empty for an area."""
         return np.empty(0, np.int64)
+
+    def _measure(self) -> Array:
+        """Work out `sizes`."""
+        return unpack(self.wanted).astype(np.float64)
 
 
 def column(sensors: Sequence[Sensor], name: str) -> Array:
@@ -101,6 +124,23 @@ def cell_numbers(blocks: Blocks, index: int) -> Array:
     own = slice(blocks.start[index], blocks.start[index + 1])
     block, bit = np.nonzero(unpack(blocks.mask[own]))
     return np.asarray(blocks.tile[own].astype(np.int64)[block] * TILE + bit)
+
+
+def shifted(blocks: Blocks, tiles: int) -> Blocks:
+    """The same blocks, for cells that are numbered after this many other tiles."""
+    return Blocks(blocks.start, blocks.tile + np.uint32(tiles), blocks.mask)
+
+
+def combine(one: Blocks, other: Blocks) -> Blocks:
+    """For each sensor, its blocks in `one` and then those in `other`. They must share no tile."""
+    if not len(other.tile):
+        return one
+    places = np.repeat(one.start[1:].astype(np.int64), np.diff(other.start))
+    return Blocks(
+        one.start + other.start,
+        np.insert(one.tile, places, other.tile),
+        np.insert(one.mask, places, other.mask),
+    )
 
 
 def splice(blocks: Blocks, indices: list[int], more: Blocks) -> Blocks:

@@ -35,8 +35,6 @@ class Floor(Grid):
         cut_squares, pieces = self._cut_squares(segments)
         probes, origins = halve_gaps(pieces.probes, segments)
         self._pieces = Pieces(probes, pieces.squares[origins])
-        _, _, dx, dy, _, _ = self._frame
-        self._sizes = shapely.area(self._pieces.probes) / (dx * dy)
         whole = np.ones(self._first_piece, bool)
         whole[cut_squares] = False
         extra = pack(np.ones(len(self._pieces.probes), bool))
@@ -58,16 +56,6 @@ class Floor(Grid):
         shapes[~whole] = self._pieces.probes[cells[~whole] - self._first_piece]
         return shapes
 
-    def share(self, masks: Array, count: int) -> float:
-        """The share by area, since most pieces are much smaller than a square."""
-        if count in (0, self.count):
-            return count / self.count
-        pieces = np.flatnonzero(unpack(masks[self._first_piece // TILE :]))
-        squares = self.count - len(self._sizes)
-        part = count - len(pieces) + self._sizes[pieces].sum()
-        # However small a hole is, rounding must not make the coverage read as full.
-        return float(max(part / (squares + self._sizes.sum()), 1e-12))
-
     def merge(self, cells: Array) -> shapely.Geometry:
         """The part of the region that lies in these cells."""
         whole = cells < self._first_piece
@@ -80,6 +68,12 @@ class Floor(Grid):
         parts = shapely.get_parts(areal(joined))
         broad = shapely.area(parts) > TOLERANCE * shapely.length(parts)
         return shapely.MultiPolygon((parts[broad] if broad.any() else parts).tolist())
+
+    def _measure(self) -> Array:
+        sizes = unpack(self.wanted).astype(np.float64)
+        areas = shapely.area(self._pieces.probes) / (self._frame.dx * self._frame.dy)
+        sizes.ravel()[self._first_piece :][: len(areas)] = areas
+        return sizes
 
     def _seen(self, sensed: View) -> Array:
         squares, covered = self._squares_near(sensed)

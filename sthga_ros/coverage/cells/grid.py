@@ -12,9 +12,10 @@ import shapely
 from sthga_ros.coverage.bits import TILE, Array, Blocks, pack, unpack
 from sthga_ros.coverage.cells.base import Cells, as_blocks, column, discs, splice
 from sthga_ros.coverage.cells.pieces import Pieces
-from sthga_ros.coverage.cells.raster import SIDE, Frame, disc_blocks, fill_rectangle
+from sthga_ros.coverage.cells.raster import SIDE, disc_blocks, fill_rectangle
 from sthga_ros.coverage.geometry.cutting import TOLERANCE, cut, edges, polygons
 from sthga_ros.coverage.geometry.outline import View, view
+from sthga_ros.coverage.geometry.scan import Frame, filled_shares
 from sthga_ros.coverage.sensor import Sensor
 
 CELLS_PER_RANGE = 8
@@ -60,10 +61,11 @@ class Grid(Cells):
         self.region = region
         self.shape = columns, rows = shape
         width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
-        self._frame: Frame = (bounds[0], bounds[1], width / columns, height / rows, columns, rows)
+        self._frame = Frame(bounds[0], bounds[1], width / columns, height / rows, columns, rows)
         masks = np.empty((-(-rows // SIDE), -(-columns // SIDE)), np.int64)
         fill_rectangle(masks, columns, rows)
-        if region.area != width * height:
+        self._is_rectangle = region.area == width * height
+        if not self._is_rectangle:
             self._drop_cells_outside(masks, _rounding(bounds))
         # Tiles wholly outside the region get no number, so that they cost nothing later.
         self._places = np.flatnonzero(masks)
@@ -71,6 +73,13 @@ class Grid(Cells):
         self._numbers.ravel()[self._places] = np.arange(len(self._places), dtype=np.int32)
         self.wanted = masks.ravel()[self._places]
         self.count = int(np.count_nonzero(np.unpackbits(self.wanted.view(np.uint8))))
+
+    @property
+    def total_size(self) -> float:
+        """The area of the region, in squares."""
+        if self._is_rectangle:
+            return float(self._frame.columns * self._frame.rows)
+        return float(self.region.area / (self._frame.dx * self._frame.dy))
 
     def blocks(self, sensors: Sequence[Sensor]) -> Blocks:
         """The wanted cells that each sensor covers wholly."""
@@ -99,6 +108,14 @@ class Grid(Cells):
         strips = self._boxes(columns, rows, np.diff(firsts, append=len(order)), 1)
         parts = shapely.get_parts(shapely.union_all(strips).intersection(self.region))
         return shapely.MultiPolygon([part.simplify(0) for part in parts if part.area > 0])
+
+    def _measure(self) -> Array:
+        wanted = unpack(self.wanted[: len(self._places)])
+        sizes = wanted.astype(np.float64)
+        if not self._is_rectangle:
+            columns, rows = self._columns_and_rows(np.flatnonzero(wanted))
+            sizes[wanted] = filled_shares(self._frame, self.region)[rows, columns]
+        return sizes
 
     def _seen(self, sensed: View) -> Array:
         """The cells that lie in a view."""

@@ -7,12 +7,10 @@ import math
 import numpy as np
 
 from sthga_ros.coverage.bits import Array, Blocks, check_block_count
+from sthga_ros.coverage.geometry.scan import Frame
 from sthga_ros.coverage.kernel import inline, kernel
 
 SIDE = 8
-
-# The lower left corner, the size of a cell, and the number of columns and rows.
-Frame = tuple[float, float, float, float, int, int]
 
 
 def disc_blocks(

@@ -21,11 +21,19 @@ _TILES_PER_STRIP = 32
 
 
 class Targets(Cells):
-    """Target points, float64 (n, 2). A sensor covers those in its shape, edge included."""
+    """Target points. A sensor covers those in its shape, edge included.
 
-    def __init__(self, points: Array, walls: Walls | None = None) -> None:
+    Args:
+        points: float64 (n, 2).
+        walls: What blocks the line of sight.
+        region: The region beside the targets, if any. A sensor on a wall looks into it.
+    """
+
+    def __init__(
+        self, points: Array, walls: Walls | None = None, region: shapely.Geometry | None = None
+    ) -> None:
         self._walls = walls
-        self._site = None if walls is None else shapely.multipoints(points)
+        self._site = shapely.multipoints(points) if walls and region is None else region
         # Strips from west to east, each sorted northwards, put neighbours in the same tile.
         strips = np.empty(len(points), np.int64)
         ranks = np.arange(len(points))
