@@ -10,6 +10,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from sthga_ros.interfaces import tf_message
 from sthga_ros.interfaces.prefixes import entries, prefix_of, python_folder
 from sthga_ros.interfaces.steps import RosUnavailable, locked, report, run_step
 from sthga_ros.resources import share_folder
@@ -28,7 +29,7 @@ def ensure_built(folder: Path, python: Path, environment: Mapping[str, str]) -> 
     `environment` names ROS 2 in AMENT_PREFIX_PATH, and `python` can import it. The prefix appears
     whole or not at all, so an interrupted build leaves nothing that passes for a finished one.
     """
-    prefix = folder / _digest(python, environment)
+    prefix = folder / _digest(_sources(), python, environment)
     if not prefix.exists():
         check_toolchain(python, environment)
         with locked(folder):
@@ -60,12 +61,12 @@ def check_toolchain(python: Path, environment: Mapping[str, str]) -> None:
         )
 
 
-def _digest(python: Path, environment: Mapping[str, str]) -> str:
+def _digest(sources: list[Path], python: Path, environment: Mapping[str, str]) -> str:
     """Return a name that changes whenever the messages must be built again."""
     digest = hashlib.sha256(os.fsencode(f'{_PACKAGE}\n{python.parent}\n{python.resolve()}'))
-    for path in [*_sources(), Path(__file__)]:
+    for path in [*sources, Path(tf_message.__file__), Path(__file__)]:
         digest.update(os.fsencode(path.name) + path.read_bytes())
-    for part in _ROS_PARTS:
+    for part in (*_ROS_PARTS, tf_message.PACKAGE):
         prefix = prefix_of(part, environment)
         if prefix is not None:
             digest.update(bytes(prefix) + (prefix / 'share' / part / 'package.xml').read_bytes())
@@ -83,6 +84,34 @@ def _which(name: str, environment: Mapping[str, str]) -> str | None:
 
 
 def _compile(prefix: Path, python: Path, environment: Mapping[str, str]) -> None:
+    files = {str(path.relative_to(share_folder())): path.read_bytes() for path in _sources()}
+    _run_cmake('the ROS 2 messages', files, prefix, python, environment)
+    if prefix_of(tf_message.PACKAGE, environment) is None:
+        _add_tf_message(prefix, python, environment)
+
+
+def _add_tf_message(prefix: Path, python: Path, environment: Mapping[str, str]) -> None:
+    """Make the type of /tf importable from `prefix`. Its build outlasts changes to our messages."""
+    built = prefix.with_name(f'{tf_message.PACKAGE}-{_digest([], python, environment)}')
+    if not built.exists():
+        partial = prefix.with_name(f'{tf_message.PACKAGE}-partial')
+        shutil.rmtree(partial, ignore_errors=True)
+        files = {name: text.encode() for name, text in tf_message.SOURCES.items()}
+        _run_cmake('the message of /tf', files, partial, python, environment)
+        partial.rename(built)
+    # Without share/, so that no other package's build takes it for the whole of tf2_msgs.
+    for folder in (Path('lib'), python_folder(Path())):
+        shutil.copytree(built / folder, prefix / folder, dirs_exist_ok=True)
+
+
+def _run_cmake(
+    what: str,
+    files: Mapping[str, bytes],
+    prefix: Path,
+    python: Path,
+    environment: Mapping[str, str],
+) -> None:
+    """Build the ROS package that consists of `files`, and install it in `prefix`."""
     cmake = _which('cmake', environment)
     if cmake is None:
         raise RosUnavailable('building the ROS 2 messages needs CMake: sudo apt install cmake')
@@ -92,13 +121,12 @@ def _compile(prefix: Path, python: Path, environment: Mapping[str, str]) -> None
             'building the ROS 2 messages needs rosidl_default_generators, which this ROS 2 lacks. '
             f'Install ros-{distro}-rosidl-default-generators, with apt or pip as for the rest of it'
         )
-    report('building the ROS 2 messages (once; about half a minute)')
+    report(f'building {what} (once; up to half a minute)')
     with tempfile.TemporaryDirectory(prefix='sthga_ros-') as scratch:
         source, build = Path(scratch, 'source'), Path(scratch, 'build')
-        for path in _sources():
-            copy = source / path.relative_to(share_folder())
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, copy)
+        for name, content in files.items():
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            (source / name).write_bytes(content)
         ros = ':'.join(map(str, entries(environment, 'AMENT_PREFIX_PATH')))
         configure = [
             f'-S{source}',
@@ -113,7 +141,7 @@ def _compile(prefix: Path, python: Path, environment: Mapping[str, str]) -> None
             '-DSTHGA_INSTALL_SOURCES=OFF',
         ]
         run_step(
-            'building the ROS 2 messages',
+            f'building {what}',
             [
                 [cmake, *configure],
                 [cmake, '--build', build, '--parallel', os.cpu_count() or 1],
