@@ -28,6 +28,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
   <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
@@ -37,7 +38,7 @@
   <exec_depend>ros_gz_sim</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>turtlesim</exec_depend>
-  <exec_depend condition="$ROS_DISTRO != jazzy">turtlesim_msgs</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble and $ROS_DISTRO != jazzy">turtlesim_msgs</exec_depend>
 
   <!-- rosdep has no key for the optional charset-normalizer and ortools: see docs/install.md. -->
   <exec_depend>python3-matplotlib</exec_depend>
