@@ -1,0 +1,37 @@
+/scheduler:
+  ros__parameters:
+    algorithm: guided
+    angles: auto
+    autostart: true
+    batch_period: 0.5
+    cell_size: 0.0
+    clearance: 0.0
+    columns: ''
+    communication_range: 0.0
+    coordinates: auto
+    decimal: auto
+    encoding: ''
+    format: auto
+    frame_id: map
+    handover_lead: 3.0
+    k: 1
+    listen: 2.0
+    max_range: 0.0
+    max_sensors: 20000
+    measured: ''
+    origin: ''
+    range: 0.0
+    region: 20x10
+    region_topic: ''
+    search_effort: 1000000
+    seed: 0
+    sensors: ''
+    sink: ''
+    skip_incomplete: false
+    slot: 600.0
+    status_timeout: 5.0
+    targets: ''
+    use_sim_time: false
+    valid_for: 10.0
+    wake_timeout: 0.0
+    walls: ''

@@ -1,0 +1,37 @@
+/sensor_field:
+  ros__parameters:
+    angles: auto
+    cell_size: 0.0
+    check_in: 0.0
+    clearance: 0.0
+    columns: ''
+    communication_range: 0.0
+    coordinates: auto
+    count: 80
+    decimal: auto
+    duration: 0.0
+    encoding: ''
+    endurance_max: 1000.0
+    endurance_min: 300.0
+    failure_rate: 0.0
+    format: auto
+    frame_id: map
+    gateway: 'true'
+    k: 1
+    measured: ''
+    monitor: false
+    origin: 48.85,2.35
+    range: 0.0
+    region: ''
+    report_period: 1.0
+    seed: 0
+    sensors: inputs/globe.csv
+    sink: ''
+    skip_incomplete: false
+    sleep_drain: 0.0
+    status_period: 1.0
+    targets: ''
+    use_sim_time: false
+    wake_cost: 0.0
+    wake_delay: 0.0
+    walls: ''
