@@ -88,6 +88,11 @@ def describe_targets(site: Site, indices: Iterable[int], limit: int = 5) -> str:
     return some(shown + [''] * (len(listed) - len(shown)), limit)
 
 
+def target_names(site: Site, indices: Iterable[int]) -> list[str]:
+    """What targets are called in JSON: their measured names, or their numbers from 1."""
+    return [site.measured.targets[index] if site.measured else str(index + 1) for index in indices]
+
+
 def user_position(site: Site, x: float, y: float) -> tuple[float, float]:
     """A position in metres, in the user's coordinates."""
     point = site.to_user(shapely.Point(x, y))

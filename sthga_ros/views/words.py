@@ -1,6 +1,6 @@
 """Numbers and lists in words, alike in pictures and on the terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def count(number: int, noun: str) -> str:
@@ -25,3 +25,14 @@ def percent(share: float) -> str:
     if 0 < share < 1e-4:
         return 'under 0.01%'
     return 'over 99.99%' if 0.9999 < share < 1 else f'{share:.2%}'
+
+
+def asked_share(share: float) -> str:
+    """A share that a user has chosen, with no more digits than they gave: `98%`, `99.5%`."""
+    return f'{100 * share:.10g}%'
+
+
+def share_range(shares: Sequence[float]) -> str:
+    """The least and the greatest of some shares, or one if they read the same."""
+    least, most = percent(min(shares)), percent(max(shares))
+    return least if least == most else f'{least} to {most}'

@@ -113,3 +113,45 @@ def test_what_is_not_a_result_is_bad_input(tmp_path, name, result, message):
     done = check(tmp_path, result, '--region', '10x10', name=name)
     assert done.code == 2
     assert message in done.json['error']
+
+
+# Alone, `a` covers 80% of the strip, and `b` 30%.
+STRIP = (
+    'id,x,y,footprint\n'
+    'a,0,0,"POLYGON((0 0,8 0,8 1,0 1,0 0))"\n'
+    'b,7,0,"POLYGON((0 0,3 0,3 1,0 1,0 0))"\n'
+)
+
+
+@pytest.mark.parametrize(('share', 'code'), [('0.8', 0), ('80%', 0), ('0.8001', 1), ('1', 1)])
+def test_a_set_must_cover_the_share_that_is_asked(tmp_path, share, code):
+    flags = ('--region', '10x1', '--min-coverage', share)
+    done = check(tmp_path, {'sets': [['a']]}, *flags, sensors=STRIP)
+    assert (done.code, done.json['shares']) == (code, [pytest.approx(0.8)])
+
+
+def test_a_result_cannot_weaken_its_own_check(tmp_path):
+    result = {'sets': [['a']], 'min_coverage': 0.8}
+    done = check(tmp_path, result, '--region', '10x1', sensors=STRIP)
+    assert done.code == 1
+    assert 'made with --min-coverage 0.8' in done.err
+
+
+@pytest.mark.parametrize(('target', 'missed'), [('1,0.5', []), ('9,0.5', [['1']])])
+def test_a_target_beside_a_region_must_be_covered_whatever_the_share(tmp_path, target, missed):
+    flags = ('--region', '10x1', '--min-coverage', 0.5, '--targets', target)
+    done = check(tmp_path, {'sets': [['a']]}, *flags, sensors=STRIP)
+    assert [problem['targets'] for problem in done.json['problems']] == missed
+
+
+@pytest.mark.parametrize(('share', 'code'), [(0.1, 0), (0.11, 1)])
+def test_a_share_counts_only_what_k_sensors_cover(tmp_path, share, code):
+    flags = ('--region', '10x1', '--min-coverage', share, '-k', 2)
+    assert check(tmp_path, {'sets': [['a', 'b']]}, *flags, sensors=STRIP).code == code
+
+
+def test_measured_links_decide_who_reaches_the_sink(tmp_path):
+    links = write(tmp_path, 'links.csv', 'from,to\nbase,a\na,b\nb,c\nc,d\n')
+    flags = ('--region', '10x10', '--connected', '--sink', 'base', '--links', links)
+    done = check(tmp_path, {'sets': [['a', 'b'], ['c', 'd']]}, *flags)
+    assert [(item['set'], item['sensors']) for item in done.json['problems']] == [(2, ['c', 'd'])]

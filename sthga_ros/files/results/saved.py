@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -28,19 +28,33 @@ class SavedResult:
         sets: The ids of each set by its number, repeats and all.
         spare: The ids in no set.
         k: How many sensors of a set are to cover each point.
+        min_coverage: The share of the site that each set was made to cover.
+        connected: Whether the sets were made to reach a sink.
     """
 
     sets: dict[int, list[str]]
     spare: list[str]
     k: int = 1
+    min_coverage: float = 1.0
+    connected: bool = False
 
 
 def read_result(path: str, encoding: str, notes: list[str]) -> SavedResult:
-    """Read JSON with `sets`, GeoJSON with `id` and `set`, or a table with those two columns."""
+    """Read JSON with `sets`, GeoJSON with `id` and `set`, or a table with those two columns.
+
+    Args:
+        path: The file.
+        encoding: The code page of a text that is not Unicode; empty to detect it.
+        notes: What the user should know of how it was read is appended to this.
+
+    Raises:
+        ValueError: It cannot be read, is not a result, or is of a later version.
+    """
     if PurePath(path).suffix.lower() not in ('.csv', '.xlsx'):
         text = read_text(path, encoding, notes)
         if is_document(text, path):
-            return _from_document(parse_document(text, path), path)
+            document = parse_document(text, path)
+            return _with_rule(_from_document(document, path), document)
     return _from_table(path, encoding, notes)
 
 
@@ -87,7 +101,19 @@ def _from_table(path: str, encoding: str, notes: list[str]) -> SavedResult:
         (table.place(row), unescape_cell(row.cells[names]), row.cells[numbers])
         for row in table.rows
     )
-    return _gather(entries, max((_whole(k, f'{path}: k') for k in values_of('k')), default=1))
+    saved = _gather(entries, max((_whole(k, f'{path}: k') for k in values_of('k')), default=1))
+    rule = {name: max(values_of(name), default='') for name in ('min_coverage', 'connected')}
+    return _with_rule(saved, rule)
+
+
+def _with_rule(saved: SavedResult, values: Mapping[str, Any]) -> SavedResult:
+    """Add what a result says of its rule. That only serves advice, so nonsense is passed over."""
+    try:
+        share = float(str(values.get('min_coverage')).replace(',', '.'))
+    except ValueError:
+        share = 1.0
+    connected = str(values.get('connected')).lower() == 'true'
+    return replace(saved, min_coverage=share if 0 < share < 1 else 1.0, connected=connected)
 
 
 def _is_header(cells: Sequence[str], choice: Choice) -> bool:

@@ -103,3 +103,26 @@ def test_a_hairline_that_shrinking_turns_inside_out_is_no_hole():
     ]
     assert not _is_broad(shapely.Polygon(hairline))
     assert _is_broad(shapely.box(0, 0, 1e-5, 1e-5))
+
+
+@pytest.mark.parametrize(('more', 'is_cover'), [(-1e-6, True), (1e-6, False)])
+def test_a_share_is_judged_by_the_true_circle(more, is_cover):
+    verifier = Verifier(shapely.box(0, 0, 10, 10), min_coverage=math.pi / 4 + more)
+    assert verifier.judge([Sensor('a', range=10)]).is_cover == is_cover
+
+
+def test_exactly_the_share_of_the_targets_is_enough():
+    verifier = Verifier(targets=[(x, 0) for x in range(10)], min_coverage=0.3)
+    assert verifier.judge([Sensor('a', range=2.5)]).is_cover
+    assert not verifier.judge([Sensor('a', range=1.5)]).is_cover
+
+
+@pytest.mark.parametrize('connected', [False, True])
+def test_a_member_that_is_cut_off_spoils_only_a_connected_set(connected):
+    radio = {'sink': (0, 0), 'communication_range': 3, 'connected': connected}
+    verifier, far = Verifier(targets=[(5, 0)], **radio), Sensor('far', 5, 0, 1)
+    assert (verifier.judge([far]).cut_off, verifier.judge([far]).is_cover) == (
+        {'far'},
+        not connected,
+    )
+    assert verifier.judge([far, Sensor('relay', 2.5, 0, 1)]).is_cover
