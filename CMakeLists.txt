@@ -41,29 +41,26 @@ except ModuleNotFoundError as error:
   install(PROGRAMS "${script}" DESTINATION ${destination})
 endfunction()
 
-set(quiet_stop "import os
+set(node_prelude "import os
 import signal
 
 # Until the node sets its own handlers there is nothing to clean up, and no need for a traceback.
 for number in (signal.SIGINT, signal.SIGTERM):
     signal.signal(number, lambda *_: os._exit(0))
+
+from sthga_ros.interfaces.middleware import RosUnavailable, check_middleware
+
+try:
+    check_middleware(os.environ)
+except RosUnavailable as error:
+    sys.exit(f'error: {error}')
 ")
 set(nodes
   adapter field_monitor field_view gazebo_bridge scheduler sensor sensor_field turtlesim_bridge)
 foreach(node IN LISTS nodes)
-  install_script(${node} sthga_ros.nodes.${node} lib/${PROJECT_NAME} "${quiet_stop}")
+  install_script(${node} sthga_ros.nodes.${node} lib/${PROJECT_NAME} "${node_prelude}")
 endforeach()
 install_script(sthga sthga_ros.cli.main bin "")
-
-if(STHGA_INSTALL_SOURCES)
-  # ament_python_install_package would clash with the message generator's own call of it. This
-  # comes later than that call, and so replaces the generator's empty __init__.py.
-  ament_get_python_install_dir(python_folder)
-  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_folder}/${PROJECT_NAME}"
-    PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
-  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
-    PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
-endif()
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
@@ -71,3 +68,14 @@ if(BUILD_TESTING)
 endif()
 
 ament_package()
+
+if(STHGA_INSTALL_SOURCES)
+  # ament_python_install_package would clash with the message generator's own call of it. This
+  # must come later, to replace the generator's empty __init__.py. In Rolling, that file is
+  # installed by ament_package() (ament/ament_cmake#587), so this stands last.
+  ament_get_python_install_dir(python_folder)
+  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_folder}/${PROJECT_NAME}"
+    PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
+    PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+endif()

@@ -11,9 +11,11 @@ import subprocess
 from pathlib import Path
 
 from environment import virtualenv
+from sthga_ros.interfaces.middleware import check_middleware
 from sthga_ros.interfaces.steps import RosUnavailable, report
 
 _PYPROJECT = Path(__file__).resolve().parents[1] / 'pyproject.toml'
+_OLDEST_NUMPY = (1, 26)
 
 _DESCRIBE = """
 import json, site, numpy, rclpy
@@ -30,6 +32,7 @@ def set_up(state: Path, ros: Path, environment: dict[str, str]) -> Path:
     wanted = requirements()
 
     def fill() -> None:
+        check_middleware(environment)
         # python3 may be conda's or pyenv's, while apt's ROS 2 is built for the system's.
         pythons = [chosen] if chosen else ['python3', '/usr/bin/python3']
         python, numpy, folders = _describe_first(pythons, ros, environment)
@@ -38,8 +41,7 @@ def set_up(state: Path, ros: Path, environment: dict[str, str]) -> Path:
         # Unlike --system-site-packages, this also works on top of another virtual environment.
         lines = [f'import site; site.addsitedir({folder!a})\n' for folder in folders]
         (next(venv.glob('lib/python*/site-packages')) / 'sourced.pth').write_text(''.join(lines))
-        # ROS 2's messages are compiled against that numpy, so pip must not replace it.
-        virtualenv.install(venv, [f'numpy=={numpy}', *wanted], environment)
+        virtualenv.install(venv, [numpy_requirement(numpy), *wanted], environment)
         # Where pytest came with ROS 2, its own script would start a Python that has no numba.
         script = venv / 'bin' / 'pytest'
         if not script.exists():
@@ -48,6 +50,16 @@ def set_up(state: Path, ros: Path, environment: dict[str, str]) -> Path:
 
     virtualenv.ensure(venv, '\n'.join(wanted), fill)
     return venv
+
+
+def numpy_requirement(version: str) -> str:
+    """Return the requirement for a numpy that suits messages compiled against `version`.
+
+    That is the same version, unless it is too old for this package, as Humble's is. What was
+    compiled against one numpy 1 runs on every later numpy 1.
+    """
+    major, minor = map(int, version.split('.')[:2])
+    return 'numpy<2' if (major, minor) < _OLDEST_NUMPY else f'numpy=={version}'
 
 
 def requirements() -> list[str]:

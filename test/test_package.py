@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ElementTree.parse(ROOT / 'package.xml').getroot()
 WITHOUT_ROSDEP_KEY = {'charset_normalizer', 'ortools'}
+# Imported only to see whether the one that happens to be installed would crash numba.
+NOT_NEEDED = {'coverage'}
 
 
 def imported(*folders):
@@ -19,7 +21,7 @@ def imported(*folders):
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 names.add(node.module)
     packages = {name.partition('.')[0] for name in names}
-    return packages - sys.stdlib_module_names - {'sthga_ros'} - WITHOUT_ROSDEP_KEY
+    return packages - sys.stdlib_module_names - {'sthga_ros'} - WITHOUT_ROSDEP_KEY - NOT_NEEDED
 
 
 def undeclared(packages, *tags):

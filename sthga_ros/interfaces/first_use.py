@@ -10,6 +10,7 @@ import sysconfig
 from pathlib import Path
 
 from sthga_ros.interfaces.build import ensure_built
+from sthga_ros.interfaces.middleware import check_middleware
 from sthga_ros.interfaces.prefixes import activate, prefix_of, prepend, python_folder
 from sthga_ros.interfaces.steps import RosUnavailable
 
@@ -61,6 +62,7 @@ def load_interfaces() -> Path:
 
 
 def _import_rclpy() -> None:
+    check_middleware(os.environ)
     try:
         importlib.import_module('rclpy')
     except ImportError as error:

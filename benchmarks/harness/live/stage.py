@@ -20,7 +20,7 @@ from sthga_ros import msg
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.interfaces.first_use import executable_command
 from sthga_ros.nodes.common import topics
-from sthga_ros.nodes.common.runtime import new_executor
+from sthga_ros.nodes.common.compat import new_executor
 from sthga_ros.simulation.device import draw_endurance
 
 _PATIENCE = 240.0

@@ -13,12 +13,12 @@ from contextlib import contextmanager
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
 from sthga_ros.control.clock import ForwardTime
+from sthga_ros.nodes.common.compat import new_executor
 
 _stopping = threading.Event()
 _nothing_to_lose = threading.Event()
@@ -118,13 +118,3 @@ def run(build: Callable[[], Iterable[Node]], args: Sequence[str] | None = None) 
 def _refuse(error: Exception) -> int:
     print(f'error: {error}', file=sys.stderr)
     return 2
-
-
-def new_executor() -> Executor:
-    """The quickest executor with one thread that this ROS 2 has."""
-    try:
-        # Its cost per message does not grow with the number of nodes. Jazzy has it from 7.1.4.
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
-    return EventsExecutor()
