@@ -73,6 +73,8 @@ class Schedule:
 
 def check_id(sensor_id: str) -> None:
     """Raise a ValueError unless `sensor_id` may go on the wire."""
+    if not isinstance(sensor_id, str):
+        raise ValueError(f'the id {sensor_id!r} is not text')
     if not sensor_id.strip():
         raise ValueError('the id is empty')
     if len(sensor_id) > MAX_ID_LENGTH:

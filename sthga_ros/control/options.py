@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import difflib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from sthga_ros.control.messages import DEFAULT_VALID_FOR
 from sthga_ros.search.options import INCREMENTAL
 from sthga_ros.settings import Settings, setting
+
+# The arguments of `CoverRule`, which cannot be imported here without numba.
+RULE_ARGUMENTS = (
+    'region', 'targets', 'measured', 'walls', 'cell_size', 'k', 'min_coverage', 'connected', 'sink',
+    'communication_range', 'links',
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -57,3 +66,36 @@ class ControlSettings(Settings):
     def answer_time(self) -> float:
         """Seconds for a sensor to answer its wake-up."""
         return self.wake_timeout or self.status_timeout
+
+    @property
+    def takeover_time(self) -> float:
+        """Seconds without word of the leader after which a scheduler on standby takes over."""
+        return 0.4 * self.valid_for
+
+
+def split_parameters(parameters: Mapping[str, Any]) -> tuple[dict[str, Any], ControlSettings]:
+    """Sort the arguments of `Scheduler` into those of `CoverRule` and its own settings.
+
+    None means the default. So does a 0 for `cell_size` or `communication_range`, as in the node.
+
+    Raises:
+        TypeError: There is no parameter of that name.
+        ValueError: A setting is out of range, or a shape is given as text.
+    """
+    known = [*RULE_ARGUMENTS, *(setting.name for setting in ControlSettings.describe())]
+    for name in parameters:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            hint = f'Did you mean {close[0]!r}?' if close else f'It has: {", ".join(known)}'
+            raise TypeError(f'Scheduler has no parameter {name!r}. {hint}')
+    site = {name: parameters[name] for name in RULE_ARGUMENTS if parameters.get(name) is not None}
+    for name in ('cell_size', 'communication_range'):
+        if site.get(name) == 0:
+            del site[name]
+    for name in ('region', 'targets', 'measured', 'walls', 'links'):
+        if isinstance(site.get(name), str):
+            raise ValueError(
+                f'{name} must be an object as for Planner, not the text {site[name]!r}. '
+                'sthga_ros.files.read_site reads such text, and files'
+            )
+    return site, ControlSettings.pick(parameters)

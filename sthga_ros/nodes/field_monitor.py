@@ -9,9 +9,9 @@ from typing import Any
 from rclpy.node import Node
 
 from sthga_ros import msg
-from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.files import SiteSettings, read_site
 from sthga_ros.nodes.common import convert, topics
@@ -33,11 +33,11 @@ class FieldMonitor(Node):
         site = read_site(declare(self, SiteSettings))
         if not site.has_goal:
             raise ValueError('there is nothing to cover: give region or targets')
-        goal = CoverRule(**site.planner_arguments())
-        self._roster = Roster(declare(self, ControlSettings, only=['status_timeout']), Notices())
-        self._roster.ranges = (goal.shortest_range, self._roster.ranges[1])
+        rule = CoverRule(**site.planner_arguments())
+        self._roster = Roster(declare(self, ControlSettings, only=['status_timeout']), WarningLog())
+        self._roster.ranges = (rule.shortest_range, self._roster.ranges[1])
         with interruptible():
-            self._meter = CoverageMeter(goal)
+            self._meter = CoverageMeter(rule)
         self._commentary = Commentary(self, self._meter, self._settings)
         self._time = NodeTime(self)
         self._start: float | None = None
@@ -69,19 +69,18 @@ class FieldMonitor(Node):
     def _sample(self) -> None:
         now, roster = self._time.now(), self._roster
         roster.expire(now)
-        touched = [roster.entries[name] for name in roster.touched if name in roster.entries]
-        roster.touched.clear()
-        if touched:
+        changed = [roster.records[name] for name in roster.take_changed() if name in roster.records]
+        if changed:
             with contextlib.suppress(ValueError):
-                self._meter.place([entry.place.sensor for entry in touched if entry.place])
+                self._meter.place([record.sensor for record in changed if record.sensor])
             self._commentary.narrator.remeasure()
-        living = [entry for entry in roster.entries.values() if entry.alive]
+        living = [record for record in roster.records.values() if record.alive]
         if not self._commentary.ready or (self._start is None and not living):
             return
         if self._start is None:
             self._start = now
-            self._endurance = {entry.id: entry.endurance(now) for entry in living}
-        awake = {entry.id for entry in living if entry.awake}
+            self._endurance = {record.id: record.endurance(now) for record in living}
+        awake = {record.id for record in living if record.awake}
         self._commentary.tell(now - self._start, awake, {e.id for e in living}, mortal=False)
 
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sthga_ros.control.controller import Controller
+from sthga_ros.control import Scheduler
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.leader.leadership import Policy
 from sthga_ros.control.messages import Mode
@@ -96,12 +96,9 @@ def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -
     """
     if policy not in POLICIES:
         raise ValueError(f'policy must be one of {", ".join(POLICIES)}, not {policy!r}')
-    goal, settings = (
-        CoverRule(**scenario.site).with_fixed_cells(scenario.sensors),
-        scenario.settings,
-    )
-    site = goal.arguments()
-    meter = CoverageMeter(goal, scenario.sensors)
+    rule = CoverRule(**scenario.site).with_fixed_cells(scenario.sensors)
+    site, settings = rule.arguments(), scenario.settings
+    meter = CoverageMeter(rule, scenario.sensors)
     drawn = (settings.endurance_min, settings.endurance_max, scenario.seed)
     endurance = {sensor.id: draw_endurance(sensor.id, *drawn) for sensor in scenario.sensors}
     for name in endurance:
@@ -118,9 +115,10 @@ def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -
     control = _timing(scenario, period)
     log = _Log(meter)
     world = World((), following, NetworkSettings(), scenario.seed, log)
-    controller = Controller('simulated', goal, control, 0.0, _policy(policy, scenario, site))
+    rotation = _policy(policy, scenario, site)
+    scheduler = Scheduler(rule=rule, scheduler_id='simulated', policy=rotation, **vars(control))
     if policy != 'awake':
-        world.start(controller)
+        world.start(scheduler)
     for device in devices:
         world.boot(device)
     world.run_until(0.0)
@@ -130,8 +128,7 @@ def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -
     while log.alive and (decline or log.coverable):
         world.advance()
         log.record(world)
-        leadership = controller.leadership
-        if not world.awake and leadership and not leadership.handover.awake and leadership.idle:
+        if not world.awake and scheduler.exhausted:
             break
     return log.life(bound)
 

@@ -9,7 +9,7 @@ import random
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from sthga_ros.control.controller import Controller
+from sthga_ros.control import Scheduler
 from sthga_ros.control.follower import Follower, FollowerSettings
 from sthga_ros.control.messages import Mode, Schedule, Status
 from sthga_ros.coverage.sensor import Sensor
@@ -23,7 +23,7 @@ class Observer:
     def switched(self, device: SimulatedSensor, before: Mode) -> None:
         """A sensor's real mode has changed."""
 
-    def published(self, controller: Controller, schedule: Schedule) -> None:
+    def published(self, scheduler: Scheduler, schedule: Schedule) -> None:
         """A scheduler has sent a schedule."""
 
 
@@ -33,7 +33,7 @@ class World:
     Attributes:
         now: The virtual time, in seconds.
         awake: The sensors that really are ACTIVE.
-        controllers: The running schedulers by id. Delete one to crash it.
+        schedulers: The running schedulers by id. Delete one to crash it.
         islands: Sensors and schedulers hear each other only on the same island; the default is 0.
     """
 
@@ -49,7 +49,7 @@ class World:
         self.network, self._observer = network, observer
         self.devices: dict[str, SimulatedSensor] = {}
         self.followers: dict[str, Follower] = {}
-        self.controllers: dict[str, Controller] = {}
+        self.schedulers: dict[str, Scheduler] = {}
         self.islands: dict[str, int] = {}
         self.awake: set[str] = set()
         self._following = following
@@ -74,10 +74,10 @@ class World:
         self._modes.setdefault(device.id, Mode.FAILED)
         self.poll(device.id)
 
-    def start(self, controller: Controller) -> None:
+    def start(self, scheduler: Scheduler) -> None:
         """Add a scheduler."""
-        self.controllers[controller.id] = controller
-        self._step_at(controller, self.now)
+        self.schedulers[scheduler.id] = scheduler
+        self._step_at(scheduler, self.now)
 
     def at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
         """Have something happen later."""
@@ -109,11 +109,11 @@ class World:
         if state is None:
             return
         pose, status = follower.report(now, device.sensor, *state)
-        for controller in self.controllers.values():
+        for scheduler in self.schedulers.values():
             if pose is not None:
-                self._send(sensor_id, controller.id, self._hear_pose, controller, pose, now)
+                self._send(sensor_id, scheduler.id, self._hear_pose, scheduler, pose, now)
             if status is not None:
-                self._send(sensor_id, controller.id, self._hear_status, controller, status, now)
+                self._send(sensor_id, scheduler.id, self._hear_status, scheduler, status, now)
         self._poll_at(sensor_id, min(follower.next_event(now), device.next_event))
 
     def _poll_at(self, sensor_id: str, time: float) -> None:
@@ -126,26 +126,24 @@ class World:
             del self._polls[sensor_id]
             self.poll(sensor_id)
 
-    def _step_at(self, controller: Controller, time: float) -> None:
-        if time < self._steps.get(controller.id, math.inf):
-            self._steps[controller.id] = time
+    def _step_at(self, scheduler: Scheduler, time: float) -> None:
+        if time < self._steps.get(scheduler.id, math.inf):
+            self._steps[scheduler.id] = time
             # Like the node, a scheduler reads all that has arrived before it decides.
-            heapq.heappush(
-                self._queue, (time, True, next(self._counter), self._step, (controller,))
-            )
+            heapq.heappush(self._queue, (time, True, next(self._counter), self._step, (scheduler,)))
 
-    def _step(self, controller: Controller) -> None:
-        name = controller.id
-        if self._steps.get(name, math.inf) > self.now or name not in self.controllers:
+    def _step(self, scheduler: Scheduler) -> None:
+        name = scheduler.id
+        if self._steps.get(name, math.inf) > self.now or name not in self.schedulers:
             return
         del self._steps[name]
-        schedule = controller.step(self.now)
-        self._step_at(controller, max(self.now, controller.next_event))
+        schedule = scheduler.step(self.now)
+        self._step_at(scheduler, scheduler.next_event)
         if schedule is None:
             return
-        self._observer.published(controller, schedule)
-        for other in self.controllers.values():
-            if other is not controller:
+        self._observer.published(scheduler, schedule)
+        for other in self.schedulers.values():
+            if other is not scheduler:
                 self._send(name, other.id, self._hear_rival, other, schedule)
         for sensor_id, mode in self._modes.items():
             if mode != Mode.FAILED:
@@ -174,19 +172,19 @@ class World:
         """What a sensor's clock read at that time. Zero would mean that it has none."""
         return time + 1.0
 
-    def _hear_pose(self, controller: Controller, pose: Sensor, sent: float) -> None:
-        controller.hear_poses((pose,), self._stamp(pose.id, sent), self.now)
-        if controller.has_news:
-            self._step_at(controller, self.now)
+    def _hear_pose(self, scheduler: Scheduler, pose: Sensor, sent: float) -> None:
+        scheduler.hear_poses((pose,), self.now, self._stamp(pose.id, sent))
+        if scheduler.has_news:
+            self._step_at(scheduler, self.now)
 
-    def _hear_status(self, controller: Controller, status: Status, sent: float) -> None:
-        controller.hear_statuses((status,), self._stamp(status.id, sent), self.now)
-        if controller.has_news:
-            self._step_at(controller, self.now)
+    def _hear_status(self, scheduler: Scheduler, status: Status, sent: float) -> None:
+        scheduler.hear_statuses((status,), self.now, self._stamp(status.id, sent))
+        if scheduler.has_news:
+            self._step_at(scheduler, self.now)
 
-    def _hear_rival(self, controller: Controller, schedule: Schedule) -> None:
-        controller.hear_schedule(schedule.scheduler_id, schedule.term, schedule.revision, self.now)
-        self._step_at(controller, self.now)
+    def _hear_rival(self, scheduler: Scheduler, schedule: Schedule) -> None:
+        scheduler.hear_schedule(schedule, self.now)
+        self._step_at(scheduler, self.now)
 
     def _hear_schedule(self, sensor_id: str, schedule: Schedule) -> None:
         if self.followers[sensor_id].hear(schedule, self.now):

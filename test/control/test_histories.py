@@ -49,23 +49,23 @@ def test_a_history_replays_whatever_the_hash_seed():
     assert traces[0].count('revision') > 5
 
 
-def caught(rule):
-    """What the checker says at the first history in which it finds that rule broken."""
+def caught(rule, words, **kind):
+    """Whether some history makes the checker say, in these words, that the rule is broken."""
     for seed in range(300):
         try:
-            History(seed).play()
+            History(seed, **kind).play()
         except Violation as violation:
-            if violation.rule == rule:
-                return str(violation)
-    return ''
+            if violation.rule == rule and words in str(violation):
+                return True
+    return False
 
 
 def falsify(monkeypatch, change):
     """Have the scheduler publish its schedules with the fields that `change` returns."""
     step = Leadership.step
 
-    def false_step(self, now):
-        schedule = step(self, now)
+    def false_step(self, *arguments):
+        schedule = step(self, *arguments)
         return schedule and dataclasses.replace(schedule, **change(schedule))
 
     monkeypatch.setattr(Leadership, 'step', false_step)
@@ -73,13 +73,13 @@ def falsify(monkeypatch, change):
 
 def test_a_handover_that_does_not_wait_for_active_is_caught(monkeypatch):
     monkeypatch.setattr(Handover, '_has_confirmed', lambda *_: True)
-    assert 'said ACTIVE' in caught(3)
+    assert caught(3, 'said ACTIVE')
 
 
 def test_such_a_handover_is_also_caught_by_the_hole_that_it_opens(monkeypatch):
     monkeypatch.setattr(Handover, '_has_confirmed', lambda *_: True)
     monkeypatch.setattr('support.rules.ScheduleRules._check_order', lambda *_: None)
-    assert 'a hole at' in caught(2)
+    assert caught(2, 'a hole at')
 
 
 def test_a_set_with_a_blind_point_is_caught(monkeypatch):
@@ -90,17 +90,17 @@ def test_a_set_with_a_blind_point_is_caught(monkeypatch):
         return {'cover_set': numbers}
 
     falsify(monkeypatch, rob_a_set)
-    assert 'is blind' in caught(1)
+    assert caught(1, 'is blind')
 
 
 def test_a_death_noticed_a_second_late_is_caught(monkeypatch):
     hear_status = Roster.hear_status
 
     def lenient(self, *arguments):
-        entry = hear_status(self, *arguments)
-        if entry:
-            entry.deadline += 1.0
-        return entry
+        record = hear_status(self, *arguments)
+        if record:
+            record.deadline += 1.0
+        return record
 
     monkeypatch.setattr(Roster, 'hear_status', lenient)
     fleet = running()
@@ -116,17 +116,17 @@ def test_a_sensor_that_sleeps_on_past_its_schedule_is_caught(monkeypatch):
         return hear(self, dataclasses.replace(schedule, valid_for=schedule.valid_for + 1), now)
 
     monkeypatch.setattr(Follower, 'hear', trusting)
-    assert 'without a valid order' in caught(4)
+    assert caught(4, 'without a valid order')
 
 
 def test_a_reserve_that_is_never_called_up_is_caught(monkeypatch):
     monkeypatch.setattr(Membership, '_recall', lambda *_: False)
-    assert 'could be covered' in caught(5)
+    assert caught(5, 'could be covered')
 
 
 def test_a_hole_that_is_not_owned_up_to_is_caught(monkeypatch):
     falsify(monkeypatch, lambda schedule: {'coverage': 1.0})
-    assert 'coverage 1.0 with 0 sets' in caught(5)
+    assert caught(5, 'coverage 1.0 with 0 sets')
 
 
 def test_a_redundant_member_is_caught(monkeypatch):
@@ -135,9 +135,9 @@ def test_a_redundant_member_is_caught(monkeypatch):
         return {'cover_set': [number or last for number in schedule.cover_set]}
 
     falsify(monkeypatch, pad_a_set)
-    assert 'does not need' in caught(6)
+    assert caught(6, 'does not need')
 
 
 def test_spares_that_are_left_awake_are_caught(monkeypatch):
     falsify(monkeypatch, lambda schedule: {'active': [True] * len(schedule.active)})
-    assert 'not settled' in caught(6)
+    assert caught(6, 'not settled')

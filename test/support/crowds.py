@@ -4,7 +4,7 @@ import random
 
 import shapely
 
-from sthga_ros.control.controller import Controller
+from sthga_ros.control import Scheduler
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode, Status
 from sthga_ros.control.options import ControlSettings
@@ -65,9 +65,10 @@ def is_covered(fleet):
 class Desk:
     """A leading scheduler for TARGETS, which hears only what the test says."""
 
-    def __init__(self, goal=None, **settings):
-        settings = ControlSettings(**{'listen': 0.0, 'batch_period': 0.0, **settings})
-        self.controller = Controller('desk', goal or CoverRule(targets=TARGETS), settings, 0.0)
+    def __init__(self, rule=None, **settings):
+        settings = {'listen': 0.0, 'batch_period': 0.0, **settings}
+        rule = rule or CoverRule(targets=TARGETS)
+        self.scheduler = Scheduler(rule=rule, scheduler_id='desk', **settings)
         self.now, self.schedule = 0.0, None
         self.step()
 
@@ -75,24 +76,24 @@ class Desk:
         """Do all that falls due within that time."""
         end = self.now + seconds
         while True:
-            self.schedule = self.controller.step(self.now) or self.schedule
+            self.schedule = self.scheduler.step(self.now) or self.schedule
             if self.now >= end:
                 return self.schedule
-            self.now = min(end, max(self.now, self.controller.next_event))
+            self.now = min(end, max(self.now, self.scheduler.next_event))
 
     def place(self, *sensors, stamp=0.0):
-        self.controller.hear_poses(sensors, stamp, self.now)
+        self.scheduler.hear_poses(sensors, self.now, stamp)
         return self.step()
 
     def report(self, *statuses, stamp=0.0):
-        self.controller.hear_statuses(statuses, stamp, self.now)
+        self.scheduler.hear_statuses(statuses, self.now, stamp)
         return self.step()
 
     def join(self, *sensors, mode=Mode.ACTIVE, stamp=0.0):
-        self.controller.hear_poses(sensors, stamp, self.now)
+        self.scheduler.hear_poses(sensors, self.now, stamp)
         return self.report(*(Status(sensor.id, mode) for sensor in sensors), stamp=stamp)
 
     @property
     def warnings(self):
         """Those since the last look."""
-        return self.controller.notices.take()
+        return self.scheduler.take_warnings()

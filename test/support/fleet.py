@@ -6,7 +6,7 @@ import itertools
 import math
 import random
 
-from sthga_ros.control.controller import Controller
+from sthga_ros.control import Scheduler
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode
 from sthga_ros.control.options import ControlSettings
@@ -64,7 +64,7 @@ class Fleet(World, Observer):
         return patience + check_in + (patience / 2 if may_cross else 0)
 
     def _is_ordered_awake(self, name):
-        latest = (self._schedule_rules.views[one].last for one in self.controllers)
+        latest = (self._schedule_rules.views[one].last for one in self.schedulers)
         return any(one and name in one.index and one.active[one.index[name]] for one in latest)
 
     def _notice_time(self, silently):
@@ -126,19 +126,15 @@ class Fleet(World, Observer):
 
     def launch(self, island=0):
         """Start a scheduler."""
-        controller = Controller(
-            f'scheduler-{self.seed}-{next(self._names)}',
-            CoverRule(**self.ground.site),
-            self.control,
-            self.now,
-        )
+        name = f'scheduler-{self.seed}-{next(self._names)}'
+        scheduler = Scheduler(scheduler_id=name, **self.ground.site, **vars(self.control))
         if island:
-            self.islands[controller.id] = island
-        self.start(controller)
-        return controller
+            self.islands[scheduler.id] = island
+        self.start(scheduler)
+        return scheduler
 
-    def crash(self, controller):
-        del self.controllers[controller.id]
+    def crash(self, scheduler):
+        del self.schedulers[scheduler.id]
         self._unsettle()
 
     def split(self, names):
@@ -152,9 +148,9 @@ class Fleet(World, Observer):
         self._holes.use(ground)
         # The new set may count on a sensor that has just died unnoticed.
         self._excuse(None, self._notice_time(silently=True))
-        for controller in self.controllers.values():
-            controller.set_goal(CoverRule(**ground.site))
-            self._step_at(controller, self.now)
+        for scheduler in self.schedulers.values():
+            scheduler.set_rule(CoverRule(**ground.site))
+            self._step_at(scheduler, self.now)
 
     def run(self, seconds):
         end = self.now + seconds
@@ -172,8 +168,12 @@ class Fleet(World, Observer):
 
     @property
     def leader(self):
-        (leader,) = [one for one in self.controllers.values() if one.leadership]
+        (leader,) = [one for one in self.schedulers.values() if one.leading]
         return leader
+
+    def term_of(self, scheduler):
+        """0 unless it leads."""
+        return self._schedule_rules.views[scheduler.id].last.term if scheduler.leading else 0
 
     # The checks.
 
@@ -194,7 +194,7 @@ class Fleet(World, Observer):
                     self._sleep_check = min(self._sleep_check, rule.until)
 
     def _measure(self):
-        led = {self.islands.get(one.id, 0) for one in self.controllers.values() if one.leadership}
+        led = {self.islands.get(one.id, 0) for one in self.schedulers.values() if one.leading}
         dependable = {
             name
             for name, device in self.devices.items()
@@ -217,7 +217,7 @@ class Fleet(World, Observer):
 
     def _excuse_moves(self):
         """A move counts from when every scheduler has been told of it."""
-        views = [self._schedule_rules.views[name] for name in self.controllers]
+        views = [self._schedule_rules.views[name] for name in self.schedulers]
         for name, former in list(self._misplaced.items()):
             place = self.places[name]
             for sensor in (*former, place):
@@ -233,16 +233,16 @@ class Fleet(World, Observer):
         if device.mode == Mode.FAILED:
             self._excuse(self.places[device.id], self._notice_time(silently=False))
 
-    def published(self, controller, schedule):
-        before = self._schedule_rules.views[controller.id].last
+    def published(self, scheduler, schedule):
+        before = self._schedule_rules.views[scheduler.id].last
         if not before or before.term != schedule.term:
             self._unsettle()
-            if sum(bool(one.leadership) for one in self.controllers.values()) > 1:
+            if sum(bool(one.leading) for one in self.schedulers.values()) > 1:
                 # They obey whoever spoke last, and the two leaders' orders may cross.
                 for name in self._minimal:
                     self._holes.excuse(self.places[name], self.now + self.wake_time)
         if not before or before.revision != schedule.revision:
-            self.note(controller.id, _describe(schedule))
+            self.note(scheduler.id, _describe(schedule))
         for name, place in schedule.index.items():
             fresh = not (before and name in before.index and before.active[before.index[name]])
             if fresh and schedule.active[place] and self.devices[name].stuck:
@@ -298,22 +298,22 @@ class Fleet(World, Observer):
         steps = self._clock_steps.get(sensor_id, ())
         return 1e6 + time + sum(step for since, step in steps if time >= since)
 
-    def _step(self, controller):
+    def _step(self, scheduler):
         self._steps_now += 1
         assert self._steps_now < _MOST_STEPS_AT_ONCE + 4 * len(self.devices), 'time stands still'
-        led = bool(controller.leadership)
-        super()._step(controller)
-        if led and not controller.leadership:
-            self.note(controller.id, 'stands by')
+        led = bool(scheduler.leading)
+        super()._step(scheduler)
+        if led and not scheduler.leading:
+            self.note(scheduler.id, 'stands by')
             self._unsettle()
 
-    def _hear_pose(self, controller, pose, sent, place):
-        self._schedule_rules.told_pose(controller.id, place, sent, self.now)
-        super()._hear_pose(controller, pose, sent)
+    def _hear_pose(self, scheduler, pose, sent, place):
+        self._schedule_rules.told_pose(scheduler.id, place, sent, self.now)
+        super()._hear_pose(scheduler, pose, sent)
 
-    def _hear_status(self, controller, status, sent):
-        self._schedule_rules.told_status(controller.id, status)
-        super()._hear_status(controller, status, sent)
+    def _hear_status(self, scheduler, status, sent):
+        self._schedule_rules.told_status(scheduler.id, status)
+        super()._hear_status(scheduler, status, sent)
 
     def _hear_schedule(self, sensor_id, schedule):
         rule = self._sleep_rules.get(sensor_id)

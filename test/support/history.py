@@ -74,7 +74,7 @@ class History:
         fleet = self.fleet
         fleet.network = NetworkSettings(delay=fleet.network.delay)
         self._do(fleet.split, ())
-        if not fleet.controllers:
+        if not fleet.schedulers:
             self._do(fleet.launch)
         for name, device in fleet.devices.items():
             if device.stuck:
@@ -86,7 +86,7 @@ class History:
 
     def _is_settled(self):
         fleet = self.fleet
-        leaders = [one.id for one in fleet.controllers.values() if one.leadership]
+        leaders = [one.id for one in fleet.schedulers.values() if one.leading]
         if not fleet.schedules or leaders != [fleet.schedule.scheduler_id] or fleet.schedule.hold:
             return False
         schedule = fleet.schedule
@@ -169,18 +169,19 @@ class History:
             self._do(self.fleet.move, name, *point)
 
     def _crash(self):
-        running = list(self.fleet.controllers.values())
+        fleet = self.fleet
+        running = list(self.fleet.schedulers.values())
         if running:
-            self._do(self.fleet.crash, max(running, key=lambda one: one.election.term))
+            self._do(self.fleet.crash, max(running, key=lambda one: fleet.term_of(one)))
             self._later(0, self._random.choice([1, 15]), self.fleet.launch)
 
     def _rival(self):
-        if len(self.fleet.controllers) < 3:
+        if len(self.fleet.schedulers) < 3:
             self._do(self.fleet.launch)
 
     def _partition(self):
         fleet, share = self.fleet, self._random.choice([0.1, 0.5])
-        names = [*fleet.devices, *fleet.controllers]
+        names = [*fleet.devices, *fleet.schedulers]
         self._do(fleet.split, [name for name in names if self._chance(share)])
         self._later(1, 20, fleet.split, ())
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
+from sthga_ros.control.clock import paused_for
 from sthga_ros.control.messages import OVERDUE_SHARE
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 
 # Seconds from an order until the status that answers it.
 _LONGEST_ROUND_TRIP = 2.0
@@ -26,12 +27,12 @@ class Handover:
 
     def __init__(
         self,
-        entries: Mapping[str, Entry],
+        records: Mapping[str, SensorRecord],
         author: tuple[str, int],
         settings: ControlSettings,
         now: float,
     ) -> None:
-        self._entries, self._author = entries, author
+        self._records, self._author = records, author
         self._patience, self._stale = settings.answer_time, OVERDUE_SHARE * settings.valid_for
         # A rival that began at the same time has until then to be heard.
         self._calm = now + settings.listen / 4
@@ -55,13 +56,13 @@ class Handover:
             return min(self._waiting.values())
         return self._calm if self.holding else math.inf
 
-    def admit(self, entry: Entry, revision: int, now: float) -> None:
+    def admit(self, record: SensorRecord, revision: int, now: float) -> None:
         """A sensor enters the schedule. Outside it, it had to be awake, and so it stays for now."""
         # One that ignores `hold` may have been woken since its last status, by the former leader.
-        unsure = entry.basic and now - entry.heard > self._stale
-        if entry.awake or unsure or not self.holding:
-            trusted = entry.awake and not self.holding
-            self.awake[entry.id] = (revision, -math.inf if trusted else now)
+        unsure = record.minimal and now - record.heard > self._stale
+        if record.awake or unsure or not self.holding:
+            trusted = record.awake and not self.holding
+            self.awake[record.id] = (revision, -math.inf if trusted else now)
 
     def dismiss(self, sensor_id: str) -> None:
         """A sensor leaves the schedule."""
@@ -76,34 +77,35 @@ class Handover:
         self._passed_over = {name: due for name, due in before.items() if name not in self.wanted}
         for name in sorted(self.wanted):
             self.awake.setdefault(name, (revision, now))
-            entry = self._entries[name]
-            if not self._has_confirmed(entry):
-                self._waiting[name] = before.get(name) or self._deadline(entry, now)
+            record = self._records[name]
+            if not self._has_confirmed(record):
+                self._waiting[name] = before.get(name) or self._deadline(record, now)
 
-    def hear(self, entry: Entry, now: float) -> bool:
+    def hear(self, record: SensorRecord, now: float) -> bool:
         """Take the new status of a wanted sensor. Returns whether the wait began or ended."""
-        if entry.id not in self.awake:
+        if record.id not in self.awake:
             return False
         was_confirmed = self.confirmed
-        if self._has_confirmed(entry):
-            self._waiting.pop(entry.id, None)
+        if self._has_confirmed(record):
+            self._waiting.pop(record.id, None)
         # In the second case the order and a check-in crossed on their way.
-        elif entry.id not in self._waiting or (
-            entry.listens_at > now and now <= self.awake[entry.id][1] + self._patience / 2
+        elif record.id not in self._waiting or (
+            record.listens_at > now and now <= self.awake[record.id][1] + self._patience / 2
         ):
-            self._waiting[entry.id] = self._deadline(entry, now)
+            self._waiting[record.id] = self._deadline(record, now)
         return self.confirmed != was_confirmed
 
-    def pardon(self, seconds: float) -> None:
-        """Do not count that long a wait: we were not listening."""
+    def allow_for_pause(self, gap: float, now: float) -> None:
+        """Give more time to answer: the scheduler was not called for the `gap` up to `now`."""
+        paused = paused_for(gap, self._patience)
         for deadlines in (self._waiting, self._passed_over):
             for name in deadlines:
-                deadlines[name] += seconds
+                deadlines[name] += paused
 
-    def overdue(self, now: float) -> list[Entry]:
+    def overdue(self, now: float) -> list[SensorRecord]:
         """The wanted sensors whose time to answer is up."""
-        late = (self._entries.get(name) for name, due in self._waiting.items() if now >= due)
-        return [entry for entry in late if entry and entry.alive]
+        late = (self._records.get(name) for name, due in self._waiting.items() if now >= due)
+        return [record for record in late if record and record.alive]
 
     def release(self, now: float) -> bool:
         """Let all others sleep if the wanted set has confirmed. Returns whether that is news."""
@@ -113,29 +115,29 @@ class Handover:
             return False
         self.holding, self._passed_over = False, {}
         for name in self.awake.keys() - self.wanted:
-            entry, (_, since) = self._entries[name], self.awake.pop(name)
+            record, (_, since) = self._records[name], self.awake.pop(name)
             # A sleeper that has only just joined was never told to wake.
-            if entry.awake or since < now:
-                entry.credible_from = now + min(self._patience / 2, _LONGEST_ROUND_TRIP)
+            if record.awake or since < now:
+                record.active_counts_from = now + min(self._patience / 2, _LONGEST_ROUND_TRIP)
         return True
 
-    def _deadline(self, entry: Entry, now: float) -> float:
-        return max(now, entry.listens_at, self._credible_from(entry)) + self._patience
+    def _deadline(self, record: SensorRecord, now: float) -> float:
+        return max(now, record.listens_at, self._active_counts_from(record)) + self._patience
 
-    def _credible_from(self, entry: Entry) -> float:
+    def _active_counts_from(self, record: SensorRecord) -> float:
         """With no revision to go by, only time shows that an ACTIVE came after a recent order."""
-        return -math.inf if entry.status and entry.status.revision else entry.credible_from
+        return -math.inf if record.status and record.status.revision else record.active_counts_from
 
-    def _has_confirmed(self, entry: Entry) -> bool:
+    def _has_confirmed(self, record: SensorRecord) -> bool:
         """An ACTIVE counts only if no order to sleep can still be on its way to the sensor."""
-        status = entry.status
-        if status is None or not entry.awake:
+        status = record.status
+        if status is None or not record.awake:
             return False
-        revision, since = self.awake[entry.id]
+        revision, since = self.awake[record.id]
         if status.scheduler_id and status.scheduler_id != self._author[0]:
             return False
         if status.term and status.term != self._author[1]:
             return False
         if status.revision:
             return status.revision >= revision
-        return entry.heard > max(since, self._credible_from(entry))
+        return record.heard > max(since, self._active_counts_from(record))

@@ -1,38 +1,45 @@
-"""One term as leader: roster -> partition -> rotation -> schedule."""
+"""The leader's step, which takes news of the sensors through to a schedule."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Callable
+
+import shapely
 
 from sthga_ros.control.leader.handover import Handover
 from sthga_ros.control.leader.membership import Membership
 from sthga_ros.control.leader.recovery import Recovery
-from sthga_ros.control.messages import UNKNOWN, Schedule
-from sthga_ros.control.notices import Notices
+from sthga_ros.control.leader.schedule_builder import ScheduleBuilder, cover_sets
+from sthga_ros.control.leader.sliced_search import SlicedSearch
+from sthga_ros.control.messages import Schedule
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.snapshot import Snapshot
 from sthga_ros.control.turns.rotation import Rotation
+from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.planning.partition import Partition
-from sthga_ros.search.options import Budget
-
-# Evaluations in one step: a few milliseconds, after which new statuses get their turn.
-_SLICE = 2_000
-SEARCH_PAUSE = 0.002
-# Evaluations spent on finding sets without touching the active one.
-_GENTLE_EFFORT = 6_000
 
 Policy = Callable[[Partition, Roster, ControlSettings], Rotation]
 
 
 class Leadership:
-    """Plans and hands over for as long as this scheduler leads and the site stays the same.
+    """The work of a scheduler for as long as it leads in one term and the rule stays the same.
+
+    Args:
+        partition: An empty partition under that rule.
+        roster: The sensors.
+        settings: The scheduler's settings.
+        warnings: Where its warnings go.
+        author: The scheduler's id and term.
+        recovery: The sets that were in force before.
+        policy: Makes the `Rotation` that chooses the active set.
+        now: The time, in seconds.
 
     Attributes:
-        revision: That of the newest schedule.
         repairs: How often the sets were mended after sensors left them.
-        changes: How often the sensors or their places changed.
     """
 
     def __init__(
@@ -40,133 +47,123 @@ class Leadership:
         partition: Partition,
         roster: Roster,
         settings: ControlSettings,
-        notices: Notices,
+        warnings: WarningLog,
         author: tuple[str, int],
-        revision: int,
         recovery: Recovery,
         policy: Policy,
         now: float,
     ) -> None:
-        self.partition, self._roster, self._settings = partition, roster, settings
-        self._author, self.revision = author, revision
-        self.repairs = self.changes = 0
-        self.rotation = policy(partition, roster, settings)
-        self.membership = Membership(partition, roster, settings, notices)
-        self.handover = Handover(roster.entries, author, settings, now)
-        self._recovery = recovery
-        self._effort_spent = 0
-        self._content: tuple[object, ...] = ()
-        self._repeat_at = -math.inf
-        self._search_at = math.inf
+        self._partition, self._roster, self._recovery = partition, roster, recovery
+        self.repairs = self._changes = 0
+        self._membership = Membership(partition, roster, settings, warnings)
+        self._rotation = policy(partition, roster, settings)
+        self._search = SlicedSearch(partition, self._rotation, settings)
+        self._handover = Handover(roster.records, author, settings, now)
+        self._builder = ScheduleBuilder(partition, self._rotation, self._handover, author, settings)
+        self._parts = (
+            self._membership,
+            self._rotation,
+            self._search,
+            self._handover,
+            self._builder,
+        )
 
     @property
     def next_event(self) -> float:
         """When `step` next has work to do, unless a message comes first."""
-        parts = (self.membership, self.rotation, self.handover)
-        return min(self._repeat_at, self._search_at, *(part.next_event for part in parts))
+        return min([part.next_event for part in self._parts])
 
     @property
-    def idle(self) -> bool:
-        """Whether no join, search or handover is under way."""
-        busy = min(self._search_at, self.membership.next_event, self.handover.next_event)
-        return busy == math.inf
+    def exhausted(self) -> bool:
+        """Whether nobody is told to be awake, and no join, search or handover is under way."""
+        busy = min(part.next_event for part in (self._search, self._membership, self._handover))
+        return busy == math.inf and not self._handover.awake
 
-    def hear(self, entry: Entry, now: float) -> bool:
+    def hear(self, record: SensorRecord, now: float) -> bool:
         """Take a sensor's new status. Returns whether it calls for a step."""
-        self._recovery.hear(entry)
-        if entry.id not in self.handover.wanted:
+        self._recovery.hear(record)
+        if record.id not in self._handover.wanted:
             return False
-        due = self.rotation.next_event
-        self.rotation.hear(entry)
-        return self.handover.hear(entry, now) or self.rotation.next_event < due
+        due = self._rotation.next_event
+        self._rotation.hear(record)
+        return self._handover.hear(record, now) or self._rotation.next_event < due
 
-    def step(self, now: float) -> Schedule | None:
-        """Do what is due. Returns the schedule if it is new, or due to be repeated."""
-        handover, rotation = self.handover, self.rotation
-        for entry in handover.overdue(now):
-            self._roster.distrust(entry, now)
+    def step(self, now: float, highest_revision: int) -> Schedule | None:
+        """Do what is due. Returns the schedule if it is new, or due to be repeated.
+
+        `highest_revision` is the highest heard from anybody. Some sensors echo a revision without
+        its author, so one of ours must never be lower.
+        """
+        handover, rotation = self._handover, self._rotation
+        revision = self._builder.next_revision(highest_revision)
+        for record in handover.overdue(now):
+            self._roster.mark_unresponsive(record, now)
         rotation.retire_spent(now)
-        entered, left, changed = self.membership.sync(now)
+        entered, left, changed = self._membership.sync(now)
         for name in left:
             handover.dismiss(name)
         for name in entered:
-            handover.admit(self._roster.entries[name], self.revision + 1, now)
-        if changed:
-            self.changes += 1
-            self.repairs += self.partition.map.solver.count < len(self.partition.numbers)
-            self._effort_spent = 0
-        if self._recovery.concerns(entered, now):
-            rotation.reset()
-            changed = True
-            if self._recovery.restore(self.partition):
-                self._effort_spent = self._settings.search_effort
-        if rotation.turn(now):
-            changed, self._effort_spent = True, 0
-        if changed or now >= self._search_at:
-            self._search(now)
-            if rotation.follow(now):
-                self._effort_spent = 0
-                self._search(now)
+            handover.admit(self._roster.records[name], revision, now)
+        self._update_sets(entered, changed, now)
         if rotation.members != handover.wanted or left or entered:
-            handover.want(rotation.members, self.revision + 1, now)
+            handover.want(rotation.members, revision, now)
         if handover.confirmed:
             rotation.confirm(now)
         handover.release(now)
-        return self._publish(bool(entered or left), now)
+        retried = self._roster.due_for_wake_retry(now)
+        return self._builder.build(self._membership.listed, retried, bool(entered or left), now)
 
-    def places(self) -> dict[str, int]:
-        """The place, from 1, of the set of each sensor that is in one."""
-        places: dict[str, int] = {}
-        for place, members in enumerate(self.partition.sets(), 1):
-            places.update(dict.fromkeys(members, place))
-        return places
+    def set_slot(self, slot: float) -> None:
+        """Change the longest turn, in seconds, the current one included."""
+        self._rotation.slot = slot
 
-    def _search(self, now: float) -> None:
-        solver, rotation, settings = self.partition.map.solver, self.rotation, self._settings
-        gentle = rotation.number and settings.algorithm == 'guided'
-        limit = settings.search_effort
-        if rotation.pinned:
-            limit = min(limit, _GENTLE_EFFORT) if gentle else 0
-        frozen = rotation.number if gentle and self._effort_spent < _GENTLE_EFFORT else -1
-        allowed, count = min(_SLICE, limit - self._effort_spent), solver.count
-        if allowed > 0 or not count:
-            self.partition.search(Budget(None, max(allowed, 0)), frozen)
-            self._effort_spent = 0 if solver.count > count else self._effort_spent + _SLICE
-        more = solver.count < solver.goal and self._effort_spent < limit
-        self._search_at = now + SEARCH_PAUSE if more else math.inf
+    def allow_for_pause(self, gap: float, now: float) -> None:
+        """The scheduler was not called for the `gap` seconds up to `now`."""
+        self._handover.allow_for_pause(gap, now)
+        self._recovery.allow_for_pause(gap)
 
-    def _publish(self, relisted: bool, now: float) -> Schedule | None:
-        partition, handover, rotation = self.partition, self.handover, self.rotation
-        solver = partition.map.solver
-        sets = () if solver.uncovered else partition.sets()
-        place = partition.place_of(rotation.number) if sets else 0
-        bound = solver.upper_bound if sets else 0
-        coverage, needed = partition.map.coverage, rotation.needed
-        called = self._roster.to_call_again(now)
-        awake = {*handover.awake, *called}
-        content = (sets, place, bound, coverage, awake, handover.holding, needed)
-        if relisted or content != self._content:
-            self.revision += 1
-            self._content = content
-        elif now < self._repeat_at:
-            return None
-        places = self.places() if sets else {}
-        ids = [*self.membership.listed, *called]
-        self._repeat_at = now + self._settings.heartbeat / (1 if handover.confirmed else 2)
-        return Schedule(
-            scheduler_id=self._author[0],
-            revision=self.revision,
-            sensor_ids=ids,
-            cover_set=[places.get(name, 0) for name in ids],
-            active=[name in awake for name in ids],
-            active_set=place,
-            set_count=len(sets),
-            upper_bound=bound,
-            coverage=coverage,
-            valid_for=self._settings.valid_for,
-            term=self._author[1],
-            hold=handover.holding,
-            needed_in=[max(0.0, needed[name] - now) if name in needed else UNKNOWN for name in ids]
-            if needed
-            else (),
+    def cover_sets(self) -> dict[str, int]:
+        """The set, counted from 1, of each sensor that is in one."""
+        return cover_sets(self._partition.sets())
+
+    def holes(self) -> shapely.Geometry:
+        """What the living sensors cannot cover."""
+        return self._partition.holes()
+
+    def describe(self, snapshot: Snapshot, now: float) -> Snapshot:
+        """`snapshot`, with the fields that only a leader knows."""
+        partition = self._partition
+        return dataclasses.replace(
+            snapshot,
+            revision=self._builder.revision,
+            sensors=partition.sensors,
+            has_cover=partition.has_cover,
+            coverage=partition.coverage,
+            sets=partition.sets(),
+            upper_bound=partition.upper_bound if partition.has_cover else 0,
+            repairs=self.repairs,
+            changes=self._changes,
+            life_left=self._rotation.energy(now).life if partition.has_cover else 0.0,
+            holes_key=partition.holes_key,
         )
+
+    def _update_sets(self, entered: list[str], changed: bool, now: float) -> None:
+        """Mend the active set or end its turn, and search for further sets."""
+        partition, rotation, search = self._partition, self._rotation, self._search
+        if changed:
+            self._changes += 1
+            self.repairs += partition.set_count < len(partition.numbers)
+            search.restart()
+        if self._recovery.concerns(entered, now):
+            rotation.reset()
+            changed = True
+            if self._recovery.restore(partition):
+                search.rest()
+        if rotation.turn(now):
+            changed = True
+            search.restart()
+        if changed or now >= search.next_event:
+            search.run_slice(now)
+            if rotation.follow(now):
+                search.restart()
+                search.run_slice(now)

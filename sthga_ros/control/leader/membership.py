@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from sthga_ros.control.notices import Notices
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
 
@@ -32,21 +32,21 @@ class Membership:
     """
 
     def __init__(
-        self, partition: Partition, roster: Roster, settings: ControlSettings, notices: Notices
+        self, partition: Partition, roster: Roster, settings: ControlSettings, warnings: WarningLog
     ) -> None:
-        self._map, self._roster = partition.map, roster
-        self._settings, self._notices = settings, notices
+        self._partition, self._roster = partition, roster
+        self._settings, self._warnings = settings, warnings
         self.listed: dict[str, Sensor] = {}
         self.next_event = math.inf
-        self._reserve: dict[str, Entry] = {}
-        self._recalled: dict[str, Entry] = {}
-        self._waiting = dict.fromkeys(roster.entries)
+        self._reserve: dict[str, SensorRecord] = {}
+        self._recalled: dict[str, SensorRecord] = {}
+        self._waiting = dict.fromkeys(roster.records)
         self._next_batch = -math.inf
 
     def sync(self, now: float) -> Changes:
         """Apply what has happened to the sensors. Joins and moves may wait for the next batch."""
-        names, self._roster.touched = self._roster.touched, {}
-        if not names and now < self.next_event and self._map.started:
+        names = self._roster.take_changed()
+        if not names and now < self.next_event and self._partition.started:
             return Changes([], [], False)
         batch = now >= self._next_batch
         if batch:
@@ -63,12 +63,12 @@ class Membership:
 
     def _relist(self, name: str, batch: bool, now: float) -> None:
         self._waiting.pop(name, None)
-        entry = self._roster.entries.get(name)
-        sensor = entry.usable(now) if entry else None
+        record = self._roster.records.get(name)
+        sensor = record.usable(now) if record else None
         if sensor is None or not self._roster.is_believable(sensor, now):
             for group in (self.listed, self._reserve, self._recalled):
                 group.pop(name, None)
-            if entry and entry.alive and now < entry.barred_until:
+            if record and record.alive and now < record.excluded_until:
                 self._waiting[name] = None
         elif self.listed.get(name) is sensor:
             return
@@ -80,13 +80,13 @@ class Membership:
 
     def _deploy(self, names: list[str], left: list[str], now: float) -> bool:
         """Put these listed sensors in the partition or in reserve. Returns whether it changed."""
-        entries = [self._roster.entries[name] for name in names]
-        fit = [self.listed[entry.id] for entry in entries if not entry.spent]
-        spent = {entry.id: entry for entry in entries if entry.spent}
+        records = [self._roster.records[name] for name in names]
+        fit = [self.listed[record.id] for record in records if not record.spent]
+        spent = {record.id: record for record in records if record.spent}
         for sensor in fit:
             self._reserve.pop(sensor.id, None)
             self._recalled.pop(sensor.id, None)
-        if any(sensor.id not in self._map.slots for sensor in fit):
+        if any(sensor.id not in self._partition for sensor in fit):
             # A newcomer may relieve those who are running on their last charge.
             spent.update(self._recalled)
             self._recalled = {}
@@ -97,30 +97,32 @@ class Membership:
         return self._recall(now) or changed
 
     def _due(self, name: str) -> float:
-        entry = self._roster.entries.get(name)
-        return max(self._next_batch, entry.barred_until if entry else 0.0)
+        record = self._roster.records.get(name)
+        return max(self._next_batch, record.excluded_until if record else 0.0)
 
     def _apply(self, added: list[Sensor], removed: list[str], now: float) -> bool:
         while True:
             try:
-                return self._map.change(added, set(removed))
+                return self._partition.change(added, set(removed))
             except ValueError as error:
                 # The site has outgrown a limit, and the shortest ranges cost the most.
-                others = (self.listed[name] for name in self._map.slots.keys() - set(removed))
+                others = (
+                    self.listed[name] for name in self._partition.sensors.keys() - set(removed)
+                )
                 suspects = sorted(added or others, key=lambda sensor: (sensor.reach, sensor.id))
                 if not suspects:
                     raise
                 refused = [sensor.id for sensor in suspects[: (len(suspects) + 1) // 2]]
-                self._notices.warn('limit', f'Set aside {len(refused)} sensors: {error}', now)
+                self._warnings.warn('limit', f'Set aside {len(refused)} sensors: {error}', now)
                 for name in refused:
-                    self._roster.bar(self._roster.entries[name], now + _REFUSAL)
+                    self._roster.exclude(self._roster.records[name], now + _REFUSAL)
                 added, removed = suspects[len(refused) :] if added else [], removed + refused
 
     def _recall(self, now: float) -> bool:
         """Bring back the spent sensors that can close a hole. They run until they are empty."""
-        if not (self._reserve and self._map.solver.uncovered):
+        if not self._reserve or self._partition.has_cover:
             return False
-        helpers = self._map.fillers([self.listed[name] for name in self._reserve])
+        helpers = self._partition.fillers([self.listed[name] for name in self._reserve])
         for sensor in helpers:
             self._recalled[sensor.id] = self._reserve.pop(sensor.id)
         return self._apply(helpers, [], now)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from sthga_ros.control.clock import paused_for
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.planning.partition import Partition
 
@@ -28,21 +29,26 @@ class Recovery:
         now: float,
     ) -> None:
         self._foresight = roster.foresight
+        self._status_timeout = settings.status_timeout
         self._ends = now + 2 * settings.status_timeout
         self._asking = places is None
         self._places = dict(places or {})
         self._newcomers: set[str] = set()
-        for entry in roster.entries.values():
-            self.hear(entry)
+        for record in roster.records.values():
+            self.hear(record)
 
-    def hear(self, entry: Entry) -> None:
+    def hear(self, record: SensorRecord) -> None:
         """Take a sensor's status. Only the first counts: later ones echo our own schedules."""
-        status = entry.status
-        if self._asking and status and entry.id not in self._newcomers:
+        status = record.status
+        if self._asking and status and record.id not in self._newcomers:
             if status.cover_set or status.revision:
-                self._places.setdefault(entry.id, status.cover_set)
-            elif entry.id not in self._places:
-                self._newcomers.add(entry.id)
+                self._places.setdefault(record.id, status.cover_set)
+            elif record.id not in self._places:
+                self._newcomers.add(record.id)
+
+    def allow_for_pause(self, gap: float) -> None:
+        """The scheduler was not called for `gap` seconds, in which no sensor could be heard."""
+        self._ends += paused_for(gap, self._status_timeout)
 
     def concerns(self, entered: list[str], now: float) -> bool:
         """Whether the sets should be restored, now that these sensors have entered the schedule."""
@@ -53,4 +59,4 @@ class Recovery:
     def restore(self, partition: Partition) -> bool:
         """Returns whether the plan is again the one that the former leader had searched."""
         intact = partition.restore(self._places)
-        return intact and self._asking and self._newcomers.isdisjoint(partition.map.slots)
+        return intact and self._asking and not any(name in partition for name in self._newcomers)

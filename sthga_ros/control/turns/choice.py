@@ -30,7 +30,7 @@ class Chooser:
     """Covers are arrays of slots. Batteries are foreseen as if the modes stayed as they are."""
 
     def __init__(self, partition: Partition, roster: Roster) -> None:
-        self._map, self._entries, self._foresight = partition.map, roster.entries, roster.foresight
+        self._map, self._records, self._foresight = partition.map, roster.records, roster.foresight
 
     def energy(self, at: float) -> Energy:
         """The supply of every cell at that time."""
@@ -43,7 +43,7 @@ class Chooser:
 
     def runs_low(self, slots: Array, at: float) -> bool:
         """Whether by then a member has too little left to give its successor notice."""
-        left = np.array([self._entries[self._map.ids[n]].endurance(at) for n in slots.tolist()])
+        left = np.array([self._records[self._map.ids[n]].endurance(at) for n in slots.tolist()])
         return bool(self._is_low(left, self._foresight.notice).any())
 
     def can_serve(self, energy: Energy, slots: Array, at: float, slot: float) -> bool:
@@ -78,16 +78,16 @@ class Chooser:
         return (endurance >= 0) & (endurance <= self._foresight.lead + beyond_lead + MOMENT)
 
     def _endurances(self, at: float) -> Array:
-        endurance, slots, entries = (
+        endurance, slots, records = (
             np.full(len(self._map.ids), -1.0),
             self._map.slots,
-            self._entries,
+            self._records,
         )
         living = np.fromiter(slots.values(), np.intp, len(slots))
-        endurance[living] = [entries[name].endurance(at) for name in slots]
+        endurance[living] = [records[name].endurance(at) for name in slots]
         return endurance
 
     def _waits(self, now: float) -> Array:
         waits, slots = np.zeros(len(self._map.ids)), self._map.slots
-        waits[list(slots.values())] = [self._entries[name].listens_at - now for name in slots]
+        waits[list(slots.values())] = [self._records[name].listens_at - now for name in slots]
         return np.maximum(waits, 0.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 
 # Acting early never takes more than this share of the fullest battery.
 _MOST_LEAD = 0.2
@@ -38,12 +38,12 @@ class Foresight:
         """Take what a sensor has reported."""
         self._most = max(self._most, _MOST_LEAD * endurance)
 
-    def note_check_in(self, entry: Entry) -> None:
+    def note_check_in(self, record: SensorRecord) -> None:
         """Allow for the silences of a living sensor."""
-        if entry.basic:
-            self._basic_check_in = max(self._basic_check_in, entry.check_in)
+        if record.minimal:
+            self._basic_check_in = max(self._basic_check_in, record.check_in)
         else:
-            self._check_in = max(self._check_in, entry.check_in)
+            self._check_in = max(self._check_in, record.check_in)
 
     def forget_check_ins(self) -> None:
         """Begin a new count, so that the dead drop out."""

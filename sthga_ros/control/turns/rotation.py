@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sthga_ros.control.options import ControlSettings
-from sthga_ros.control.sensors.entry import Entry
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.turns.choice import MOMENT, Chooser
 from sthga_ros.coverage.bits import Array
@@ -62,10 +62,10 @@ class Rotation:
         notice = self._foresight.notice
         return self._ends - notice if notice and self.number and not self._successor else math.inf
 
-    def hear(self, entry: Entry) -> None:
+    def hear(self, record: SensorRecord) -> None:
         """Take a member's new status: its battery may be going faster than it said."""
-        if entry.awake and not entry.spent and entry.status and entry.status.endurance >= 0:
-            due = entry.heard + entry.status.endurance - self._foresight.lead
+        if record.awake and not record.spent and record.status and record.status.endurance >= 0:
+            due = record.heard + record.status.endurance - self._foresight.lead
             self._battery_ends = min(self._battery_ends, due)
 
     def confirm(self, now: float) -> None:
@@ -78,9 +78,9 @@ class Rotation:
         if now < self._battery_ends:
             return
         for name in sorted(self.members):
-            entry = self._roster.entries.get(name)
-            if entry and 0 <= entry.endurance(now) <= self._foresight.lead + MOMENT:
-                self._roster.spend(entry)
+            record = self._roster.records.get(name)
+            if record and 0 <= record.endurance(now) <= self._foresight.lead + MOMENT:
+                self._roster.mark_spent(record)
         self._watch_batteries(now)
 
     def turn(self, now: float) -> bool:
@@ -124,11 +124,11 @@ class Rotation:
 
     def _begin(self, now: float) -> bool:
         """Carry on with the set that is awake already, or else take the least wasteful."""
-        partition, entries = self._partition, self._roster.entries
+        partition, records = self._partition, self._roster.records
         shares = {}
         for number in partition.numbers:
             members = partition.members(number)
-            shares[number] = sum(entries[name].awake for name in members) / len(members)
+            shares[number] = sum(records[name].awake for name in members) / len(members)
         most = max(shares.values())
         best = [number for number, share in shares.items() if share == most]
         if len(best) == 1 and most > 0.5:
@@ -163,8 +163,8 @@ class Rotation:
 
     def _is_priced(self, rotate: bool, now: float) -> bool:
         """Whether the reason to reshape is energy, and not a death."""
-        entries = self._roster.entries
-        spent = any(name in entries and entries[name].spent for name in self.members)
+        records = self._roster.records
+        spent = any(name in records and records[name].spent for name in self.members)
         return rotate or spent or now >= self._slack_ends
 
     def _start(self, number: int, now: float, energy: Energy | None = None) -> None:
@@ -177,9 +177,9 @@ class Rotation:
     def _watch_batteries(self, now: float) -> None:
         self._battery_ends, lead = math.inf, self._foresight.lead
         for name in self.members:
-            entry = self._roster.entries.get(name)
-            if entry and not entry.spent and entry.endurance(now) >= 0:
-                left = max(entry.endurance(now) - lead, MOMENT if entry.awake else _GLANCE)
+            record = self._roster.records.get(name)
+            if record and not record.spent and record.endurance(now) >= 0:
+                left = max(record.endurance(now) - lead, MOMENT if record.awake else _GLANCE)
                 self._battery_ends = min(self._battery_ends, now + left)
 
     def _announce(self, now: float) -> None:

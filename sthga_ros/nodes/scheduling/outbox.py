@@ -11,8 +11,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 
 from sthga_ros import msg
-from sthga_ros.control.controller import Controller
-from sthga_ros.control.messages import Mode, Schedule
+from sthga_ros.control import Schedule, Scheduler
 from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.scheduling.health import Health
 from sthga_ros.nodes.scheduling.markers import Markers
@@ -52,24 +51,22 @@ class Outbox:
             self._node.destroy_publisher(self._holes)
             self._open()
 
-    def report(self, controller: Controller, task: Task | None, now: float) -> None:
+    def report(self, scheduler: Scheduler, task: Task | None) -> None:
         """Publish the diagnostics, the holes and the pictures."""
         self.next_report = time.monotonic() + _REPORT_PERIOD
-        status = self.health.status(controller, task, now)
+        state = scheduler.snapshot()
+        status = self.health.status(scheduler.id, state, task)
         self._diagnostics.publish(self._stamped(DiagnosticArray(status=[status])))
         self._log(status)
-        leadership = controller.leadership
-        if leadership is None:
+        if not state.leading:
             return
-        field_map = leadership.partition.map
-        lacking = (controller.goal, field_map.solver.incidence.lacking.tobytes())
+        lacking = (scheduler.rule, state.holes_key)
         if lacking != self._lacking:
             self._lacking = lacking
-            message = convert.holes_message(field_map.holes(), field_map.coverage)
+            message = convert.holes_message(scheduler.holes(), state.coverage)
             self._holes.publish(self._stamped(message))
-        awake = sum(entry.awake for entry in controller.roster.entries.values())
-        version = (leadership, leadership.revision, leadership.changes, awake)
-        self._markers.update(version, lambda: _scene(controller))
+        version = (scheduler.id, state.revision, state.changes, state.sensors_awake)
+        self._markers.update(version, lambda: _scene(scheduler))
 
     def _open(self) -> None:
         self._schedules = self._latch(msg.Schedule, topics.SCHEDULE)
@@ -98,16 +95,10 @@ class Outbox:
                 self._node.get_logger().warning(status.message)
 
 
-def _scene(controller: Controller) -> Scene:
-    assert controller.goal and controller.leadership
-    layout, places = controller.goal.layout, controller.leadership.places()
-    sensors, states = [], {}
-    for name, entry in controller.roster.entries.items():
-        if entry.place and entry.status:
-            sensors.append(entry.place.sensor)
-            states[name] = State.of(
-                entry.status.mode if entry.alive else Mode.FAILED, name in places
-            )
-    holes = controller.leadership.partition.map.holes()
-    site = (layout.region, layout.points, layout.measured, controller.goal.walls)
-    return Scene(*site, controller.goal.k, sensors, states, holes)
+def _scene(scheduler: Scheduler) -> Scene:
+    rule, known = scheduler.rule, scheduler.sensor_states()
+    assert rule
+    sensors = [one.sensor for one in known.values()]
+    states = {name: State.of(one.mode, one.cover_set > 0) for name, one in known.items()}
+    site = (rule.layout.region, rule.layout.points, rule.layout.measured, rule.walls)
+    return Scene(*site, rule.k, sensors, states, scheduler.holes())

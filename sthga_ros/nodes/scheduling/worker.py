@@ -1,4 +1,4 @@
-"""The thread that runs the controller, so that no search ever blocks a callback."""
+"""The thread that runs the scheduler, so that no search ever blocks a callback."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
 from sthga_ros import msg
-from sthga_ros.control.controller import Controller
+from sthga_ros.control import Schedule, Scheduler
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.nodes.common import convert, topics
@@ -21,7 +21,7 @@ from sthga_ros.nodes.scheduling.inbox import MAX_MESSAGES, Inbox, Letter
 from sthga_ros.nodes.scheduling.outbox import Outbox
 from sthga_ros.nodes.scheduling.site_source import SiteSource, Task
 
-# However full the inbox, the controller decides after this many seconds of reading.
+# However full the inbox, the scheduler decides after this many seconds of reading.
 _READING_TIME = 0.05
 # Simulated time cannot be slept through, so it is looked at this often, in real seconds.
 _SIM_POLL = 0.01
@@ -63,7 +63,7 @@ class Worker:
 
     def _begin(self) -> None:
         name = f'{self._node.get_name()}-{uuid.uuid4().hex[:8]}'
-        self._controller = Controller(name, None, self._settings, self._now)
+        self._scheduler = Scheduler(wait_for_rule=True, scheduler_id=name, **vars(self._settings))
         self._task: Task | None = None
 
     def _run(self) -> None:
@@ -82,14 +82,14 @@ class Worker:
     def _wait(self) -> None:
         if self._inbox:
             return
-        wait = self._controller.next_event - self._time.now()
+        wait = self._scheduler.next_event - self._time.now()
         if self._time.simulated and wait > 0:
             wait = _SIM_POLL
         self._inbox.bell.wait(max(0.0, min(wait, self._outbox.next_report - time.monotonic())))
         self._inbox.bell.clear()
 
     def _work(self) -> None:
-        controller, inbox, outbox = self._controller, self._inbox, self._outbox
+        scheduler, inbox, outbox = self._scheduler, self._inbox, self._outbox
         began = time.monotonic()
         changed = self._take_changes()
         while inbox and time.monotonic() < began + _READING_TIME:
@@ -97,72 +97,73 @@ class Worker:
         if not inbox:
             # With letters unread, time stays at the last one read: their senders are not silent.
             self._now = max(self._now, self._time.now())
-        if changed or controller.has_news or self._now >= controller.next_event:
+        if changed or scheduler.has_news or self._now >= scheduler.next_event:
             self._step(began)
-        for text in controller.notices.take():
+        for text in scheduler.take_warnings():
             self._node.get_logger().warning(text)
         if time.monotonic() >= outbox.next_report:
-            outbox.report(controller, self._task, self._now)
+            outbox.report(scheduler, self._task)
 
     def _take_changes(self) -> bool:
         """Apply what other threads have changed. Returns whether there was any such thing."""
-        controller, task = self._controller, self._site.task
-        changed = task is not self._task or self.slot != controller.settings.slot
+        scheduler, task = self._scheduler, self._site.task
+        changed = task is not self._task or self.slot != scheduler.settings.slot
         if task is not None and task is not self._task:
             self._task = task
-            controller.set_goal(task.goal)
-        if self.slot != controller.settings.slot:
-            controller.set_slot(self.slot)
+            scheduler.set_rule(task.goal)
+        if self.slot != scheduler.settings.slot:
+            scheduler.set_slot(self.slot)
         if self._jumps != self._time.jumps:
             self._jumps = self._time.jumps
-            controller.roster.forget_stamps()
+            scheduler.reset_stamps()
         if self._dropped != self._inbox.dropped:
             self._dropped = self._inbox.dropped
             text = f'Dropped {self._dropped:,} messages so far: over {MAX_MESSAGES:,} were waiting'
-            controller.notices.warn('flood', text, self._now)
+            scheduler.warn('flood', text)
         return changed
 
     def _read(self, letter: Letter) -> bool:
         """Pass one message on. Returns whether it calls for a step by itself."""
-        controller = self._controller
+        scheduler = self._scheduler
         self._now = now = max(self._now, letter.arrived)
         try:
             message = deserialize_message(letter.data, letter.kind)
         except (RuntimeError, ValueError, SystemError) as error:
             text = f'Set aside a {letter.kind.__name__} that cannot be read: {error}'
-            controller.notices.warn('unreadable', text, now)
+            scheduler.warn('unreadable', text)
             return False
         stamp = convert.seconds_of(message)
         if letter.kind is msg.SensorStatusArray:
-            controller.hear_statuses(map(convert.status_from, message.sensors), stamp, now)
+            scheduler.hear_statuses(map(convert.status_from, message.sensors), now, stamp)
         elif letter.kind is msg.SensorPoseArray:
-            controller.hear_poses(self._poses(message), stamp, now)
-        elif message.scheduler_id != controller.id:
-            controller.hear_schedule(message.scheduler_id, message.term, message.revision, now)
+            scheduler.hear_poses(self._poses(message), now, stamp)
+        elif message.scheduler_id != scheduler.id:
+            rival = Schedule(message.scheduler_id, message.revision, term=message.term)
+            scheduler.hear_schedule(rival, now)
             return True
         return False
 
     def _poses(self, message: msg.SensorPoseArray) -> Iterator[Sensor]:
-        warn = self._controller.notices.warn
+        warn = self._scheduler.warn
         try:
             convert.check_frame(message.header.frame_id, self._frame_id)
         except ValueError as error:
             first = message.sensors[0].id[:40] if message.sensors else ''
-            warn('frame', f'Set aside the poses sent with {first!r}: {error}', self._now)
+            warn('frame', f'Set aside the poses sent with {first!r}: {error}')
             return
         for entry in message.sensors:
             try:
                 yield convert.sensor_from(entry)
             except ValueError as error:
-                warn('pose', f'Set aside a pose: {error}', self._now)
+                warn('pose', f'Set aside a pose: {error}')
 
     def _step(self, began: float) -> None:
-        controller, outbox = self._controller, self._outbox
-        repairs = controller.leadership.repairs if controller.leadership else 0
-        schedule = controller.step(self._now)
+        scheduler, outbox = self._scheduler, self._outbox
+        repairs = scheduler.repairs
+        schedule = scheduler.step(self._now)
         if schedule is not None:
             outbox.send(schedule)
-        if controller.leadership is None:
+        if not scheduler.leading:
             outbox.withdraw()
-        elif controller.leadership.repairs > repairs:
+        elif scheduler.repairs > repairs:
             outbox.health.repair_time = time.monotonic() - began

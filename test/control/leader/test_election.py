@@ -17,7 +17,7 @@ def test_a_second_scheduler_stands_by_and_takes_over(minimal):
     first, second, switches = fleet.leader, fleet.launch(), fleet.switches.total()
     fleet.run(40)
     assert authors(fleet) == {first.id}
-    assert second.election.leader == first.id
+    assert second.snapshot().leader == first.id
     assert fleet.switches.total() == switches
     fleet.crash(first)
     for _ in range(100):
@@ -67,7 +67,7 @@ def test_each_side_of_a_partition_gets_a_leader_and_one_gives_way_when_it_heals(
     fleet = running()
     fleet.split([fleet.launch().id, 'a0', 'b0', 'b1'])
     fleet.run(30)
-    assert all(controller.leadership for controller in fleet.controllers.values())
+    assert all(scheduler.leading for scheduler in fleet.schedulers.values())
     assert len(fleet.awake) == 4
     fleet.split([])
     fleet.run(15)

@@ -53,13 +53,15 @@ def test_a_sensor_that_does_not_wake_is_replaced_and_taken_back(minimal):
         assert is_covered(fleet)
     assert stuck not in fleet.schedule.index
     assert fleet.schedule.set_count == 2
-    assert fleet.leader.notices.take() == [f'{stuck!r} did not answer its wake-up, and is replaced']
+    assert fleet.leader.take_warnings() == [
+        f'{stuck!r} did not answer its wake-up, and is replaced'
+    ]
     fleet.stick(stuck, False)
     fleet.run(2)
     assert fleet.schedule.set_count == 3
 
 
-def test_a_deaf_sensor_that_sleeps_on_when_left_out_is_called_again():
+def test_an_unresponsive_sensor_that_sleeps_on_when_left_out_is_called_again():
     fleet = running(minimal={'lazy': True}, slot=10)
     stuck = next_up(fleet)
     fleet.stick(stuck)

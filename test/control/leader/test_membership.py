@@ -39,11 +39,11 @@ def test_a_sensor_that_flaps_slowly_is_left_out_for_longer_each_time():
 def test_jittering_poses_cause_few_plans(noise):
     sensors, ground = scattered(60, 15, 8)
     fleet = running([dataclasses.replace(sensor, margin=noise) for sensor in sensors], ground)
-    revision, changes = fleet.schedule.revision, fleet.leader.leadership.changes
+    revision, changes = fleet.schedule.revision, fleet.leader.snapshot().changes
     fleet.run(60)
     assert fleet.schedule.set_count > 3
     assert fleet.schedule.revision - revision <= 4
-    assert fleet.leader.leadership.changes - changes <= 12
+    assert fleet.leader.snapshot().changes - changes <= 12
 
 
 def test_a_slow_drift_out_of_range_is_not_taken_for_jitter():
@@ -89,7 +89,7 @@ def test_past_the_last_cover_the_rest_is_covered_and_it_is_said_until_a_sensor_r
         assert len(fleet.awake) == 1
         used |= fleet.awake
     assert used == {'b0', 'b1', 'b2'}
-    holes = fleet.leader.leadership.partition.map.holes()
+    holes = fleet.leader.holes()
     assert shapely.get_coordinates(holes).tolist() == [[0, 0]]
     fleet.revive('a1')
     fleet.run(1)
@@ -113,7 +113,7 @@ def test_a_death_may_raise_the_bound_of_what_is_left():
     fleet = running([twins()[0], *twins(20)[20:]])
     fleet.kill('a0')
     fleet.run(1)
-    assert len(fleet.leader.leadership.partition.sets()) == 20
+    assert len(fleet.leader.snapshot().sets) == 20
 
 
 def test_a_newcomer_relieves_a_sensor_on_its_last_charge():

@@ -159,7 +159,7 @@ def test_reordered_poses_of_a_clock_that_was_set_back_leave_the_newest():
 def test_after_the_shared_clock_jumps_back_the_very_next_status_counts():
     desk = Desk()
     desk.join(A0, B0, stamp=500)
-    desk.controller.roster.forget_stamps()
+    desk.scheduler.reset_stamps()
     assert 'a0' not in desk.report(Status('a0', Mode.FAILED), stamp=1).index
 
 
@@ -183,7 +183,7 @@ def test_at_the_limit_new_ids_are_refused_until_others_die():
     desk.join(A0, B0)
     assert 'extra' not in desk.join(extra).index
     assert 'max_sensors is 2' in desk.warnings[0]
-    desk.controller.hear_statuses([Status('a0', Mode.FAILED)], 0, desk.now)
+    desk.scheduler.hear_statuses([Status('a0', Mode.FAILED)], desk.now)
     assert sets_of(desk.join(extra)) == {'b0': 1, 'extra': 1}
 
 
@@ -210,4 +210,4 @@ def test_memory_stays_flat_as_ids_come_and_go():
         tracemalloc.stop()
     # One id that is never forgotten takes 500 bytes; its name alone takes 50.
     assert second - first < 400 * 25
-    assert len(desk.controller.roster.entries) < 300
+    assert len(desk.scheduler._roster.records) < 300

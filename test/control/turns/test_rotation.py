@@ -36,7 +36,7 @@ def test_the_last_charge_of_relieved_sensors_is_used_in_the_end():
 def test_rare_check_ins_are_told_in_time_for_each_battery_handover(seed, slot):
     fleet = running(twins(4), endurance=(150, 400), check_in=20, wake_delay=1, slot=slot, seed=seed)
     assert covered_share(fleet) > 0.93
-    assert fleet.leader.notices.count == 0
+    assert fleet.leader.snapshot().warnings == 0
     assert any(seconds > 0 for schedule in fleet.schedules for seconds in schedule.needed_in)
 
 

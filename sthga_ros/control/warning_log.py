@@ -8,7 +8,7 @@ QUIET_PERIOD = 10.0
 _MAX_LENGTH = 400
 
 
-class Notices:
+class WarningLog:
     """Lets one warning of each kind through every ten seconds, and counts the rest.
 
     Attributes:

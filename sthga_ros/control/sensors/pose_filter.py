@@ -16,7 +16,7 @@ _MEMORY = 30.0
 _SKEW = 5.0
 
 
-class Place:
+class PoseFilter:
     """Holds a sensor at an anchor, with a margin wide enough for the jitter seen about it.
 
     Attributes:
