@@ -10,6 +10,9 @@ import numpy as np
 import shapely
 
 from sthga_ros.control.messages import Mode, Schedule, Status
+from sthga_ros.control.options import ControlSettings
+from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 from sthga_ros.views.palette import State
 from sthga_ros.views.scene import Scene
@@ -33,7 +36,9 @@ class LiveField:
         self._site, self._timeout = site, timeout
         self._sensors = {sensor.id: sensor for sensor in site.sensors}
         self._modes: dict[str, int] = {}
-        self._deadlines: dict[str, float] = {}
+        # The scheduler's own test of who is alive, so that the picture agrees with it.
+        settings = ControlSettings(status_timeout=timeout, max_sensors=MAX_SENSORS)
+        self._roster = Roster(settings, WarningLog())
         self._schedule: Schedule | None = None
         self._in_sets: set[str] = set()
         self._scene: Scene | None = None
@@ -46,16 +51,11 @@ class LiveField:
             self._sensors[sensor.id], self._scene = sensor, None
             _trim(self._sensors)
 
-    def hear_status(self, status: Status, now: float) -> None:
-        """Note a sensor's mode."""
-        if not Mode.SLEEP <= status.mode <= Mode.FAILED:
-            return
-        notice = status.next_report if 0 < status.next_report < math.inf else 0.0
-        self._heard = now
-        self._deadlines[status.id] = now + notice + self._timeout
-        if status.mode != self._modes.get(status.id):
-            self._modes[status.id], self._scene = status.mode, None
-            _trim(self._modes)
+    def hear_status(self, status: Status, now: float, stamp: float = 0.0) -> None:
+        """Note a sensor's mode. `now` and `stamp` are as for `Scheduler.hear_statuses`."""
+        if self._roster.hear_status(status, stamp, now):
+            self._heard = now
+            self._show(status.id, status.mode)
 
     def hear_schedule(self, schedule: Schedule) -> None:
         """Note whose turn it is, and which sleepers are spares."""
@@ -79,10 +79,11 @@ class LiveField:
         # keeps a recording from ending on a field of dead sensors.
         if now < self._heard + self._timeout + _SHUTDOWN_SECONDS:
             now = min(now, self._heard)
-        for name in [name for name, deadline in self._deadlines.items() if deadline < now]:
-            del self._deadlines[name]
-            if self._modes.get(name, Mode.FAILED) != Mode.FAILED:
-                self._modes[name], self._scene = Mode.FAILED, None
+        self._roster.expire(now)
+        for name in self._roster.take_changed():
+            record = self._roster.records.get(name)
+            if not (record and record.alive):
+                self._show(name, Mode.FAILED)
         if self._scene is None:
             states = {
                 name: State.of(mode, name in self._in_sets) for name, mode in self._modes.items()
@@ -106,6 +107,11 @@ class LiveField:
         if schedule.set_count:
             return f'set {schedule.active_set:,} of {schedule.set_count:,}'
         return 'no full cover'
+
+    def _show(self, sensor_id: str, mode: int) -> None:
+        if mode != self._modes.get(sensor_id):
+            self._modes[sensor_id], self._scene = mode, None
+            _trim(self._modes)
 
     def _placed(self) -> list[Sensor]:
         sensors = list(self._sensors.values())

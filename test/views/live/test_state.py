@@ -50,7 +50,7 @@ def test_sensors_are_shown_as_they_report_not_as_they_are_told():
 
 def test_silence_is_death_unless_announced_and_a_report_revives():
     field = field_with(a=Mode.ACTIVE, b=Mode.SLEEP)
-    field.hear_status(Status('b', Mode.SLEEP, next_report=60), 0)
+    field.hear_status(Status('b', Mode.SLEEP, next_report=50), 0)
     assert field.scene(10).states == {'a': State.DEAD, 'b': State.SPARE}
     field.hear_status(Status('a', Mode.ACTIVE), 63)
     field.hear_status(Status('a', Mode.ACTIVE), 64)
@@ -85,7 +85,10 @@ def test_memory_is_bounded_as_ids_come_and_go(monkeypatch):
     scene = field_with(**{f's{i}': Mode.ACTIVE for i in range(500)}).scene(0)
     assert len(scene.sensors) <= 50
     assert len(scene.states) <= 50
-    assert 's499' in scene.states
+    field = field_with(**{f's{i}': Mode.ACTIVE for i in range(50)})
+    field.scene(100)
+    field.hear_status(Status('newcomer', Mode.ACTIVE), 100)
+    assert field.scene(100).states['newcomer'] is State.AWAKE
 
 
 def test_ground_that_no_awake_sensor_senses_is_painted_as_a_hole_with_north_up():
