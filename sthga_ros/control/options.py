@@ -68,6 +68,11 @@ class ControlSettings(Settings):
         return self.wake_timeout or self.status_timeout
 
     @property
+    def round_trip(self) -> float:
+        """Seconds that an order and the status which answers it are assumed to take at most."""
+        return min(self.answer_time / 2, 2.0)
+
+    @property
     def takeover_time(self) -> float:
         """Seconds without word of the leader after which a scheduler on standby takes over."""
         return 0.4 * self.valid_for

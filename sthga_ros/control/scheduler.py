@@ -83,7 +83,7 @@ class Scheduler:
         self._shortest_timeout = min(settings.status_timeout, settings.answer_time)
         self._longest_gap = min(self._shortest_timeout, settings.takeover_time) * PAUSE_SHARE
         self._stepped = self._planned_step = self._quiet_until = -math.inf
-        self._replan = self._news = False
+        self._replan = self._news = self._rival_heard = False
         if rule is not None:
             self.set_rule(rule)
 
@@ -126,7 +126,7 @@ class Scheduler:
         now = self._advance(now)
         if schedule.scheduler_id != self.id:
             self._election.hear(schedule.scheduler_id, schedule.term, schedule.revision, 0.0, now)
-            self._news = True
+            self._news = self._rival_heard = True
 
     def step(self, now: float) -> Schedule | None:
         """Do what is due. Returns a schedule to send to all sensors, or None.
@@ -262,7 +262,7 @@ class Scheduler:
         self._roster.allow_for_pause(gap, now)
         self._election.allow_for_pause(gap)
         if self._leadership:
-            self._leadership.allow_for_pause(gap, now)
+            self._leadership.allow_for_pause(gap)
             if gap > self._settings.takeover_time and self._stepped >= self._quiet_until:
                 # A standby may have taken over. Its schedule is among the messages that wait.
                 self._quiet_until = now + self._settings.listen / 4
@@ -294,6 +294,9 @@ class Scheduler:
             return None
         if self._replan or self._leadership is None:
             self._leadership, self._replan = self._new_leadership(rule, now), False
+        if self._rival_heard:
+            self._rival_heard = False
+            self._leadership.hear_rival()
         schedule = self._leadership.step(now, election.highest_revision)
         if schedule:
             election.highest_revision = max(election.highest_revision, schedule.revision)

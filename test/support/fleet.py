@@ -39,7 +39,7 @@ class Fleet(World, Observer):
         self.places = {}
         self._schedule_rules = ScheduleRules(ground, self.control.batch_period)
         self._holes, self._sleep_rules = HoleRule(ground), {}
-        self._minimal, self._clock_steps, self._misplaced = {}, {}, {}
+        self._minimal, self._clock_steps, self._misplaced, self._ordered_at = {}, {}, {}, {}
         self._losses, self._last_arrival = collections.Counter(), {}
         self._dependable, self._changed = set(), True
         self._unsettled = self._sleep_check = -math.inf
@@ -57,15 +57,10 @@ class Fleet(World, Observer):
         radio = self.following.check_in and self.following.check_in + heartbeat
         return network.delay + repeats + radio + self.body.wake_delay
 
-    def _deaf_time(self, name):
-        """From an order until it counts as unanswered. An older message may cross it on the way."""
-        patience, check_in = self.control.answer_time, self.following.check_in
-        may_cross = check_in or not self._minimal.get(name, {'echo': True}).get('echo')
-        return patience + check_in + (patience / 2 if may_cross else 0)
-
-    def _is_ordered_awake(self, name):
-        latest = (self._schedule_rules.views[one].last for one in self.schedulers)
-        return any(one and name in one.index and one.active[one.index[name]] for one in latest)
+    @property
+    def _answer_time(self):
+        """From an order until it counts as unanswered."""
+        return self.control.answer_time + self.following.check_in
 
     def _notice_time(self, silently):
         """From a death until the scheduler knows. A dead sleeper may have announced a silence."""
@@ -113,8 +108,8 @@ class Fleet(World, Observer):
     def stick(self, name, stuck=True):
         """Make a sensor ignore orders to wake, or heed them again."""
         self.devices[name].stuck, self._changed = stuck, True
-        if stuck and name not in self.awake and self._is_ordered_awake(name):
-            self._excuse(self.places[name], self._deaf_time(name))
+        if stuck and name not in self.awake and name in self._ordered_at:
+            self._excuse(self.places[name], self._ordered_at[name] + self._answer_time - self.now)
         self.poll(name)
 
     def move(self, name, x, y):
@@ -146,8 +141,7 @@ class Fleet(World, Observer):
         """Change the site."""
         self.ground = self._schedule_rules.ground = ground
         self._holes.use(ground)
-        # The new set may count on a sensor that has just died unnoticed.
-        self._excuse(None, self._notice_time(silently=True))
+        self._excuse(None, 0.0)
         for scheduler in self.schedulers.values():
             scheduler.set_rule(CoverRule(**ground.site))
             self._step_at(scheduler, self.now)
@@ -212,8 +206,7 @@ class Fleet(World, Observer):
     @property
     def _join_time(self):
         reports = (1 + (BURST if self.network.loss else 0)) * self.following.report_period
-        # One that is left out for flapping learns of that from the next repeat.
-        return max(reports + self.network.delay + self.control.batch_period, self.control.heartbeat)
+        return reports + self.network.delay + self.control.batch_period
 
     def _excuse_moves(self):
         """A move counts from when every scheduler has been told of it."""
@@ -237,16 +230,14 @@ class Fleet(World, Observer):
         before = self._schedule_rules.views[scheduler.id].last
         if not before or before.term != schedule.term:
             self._unsettle()
-            if sum(bool(one.leading) for one in self.schedulers.values()) > 1:
-                # They obey whoever spoke last, and the two leaders' orders may cross.
-                for name in self._minimal:
-                    self._holes.excuse(self.places[name], self.now + self.wake_time)
         if not before or before.revision != schedule.revision:
             self.note(scheduler.id, _describe(schedule))
         for name, place in schedule.index.items():
             fresh = not (before and name in before.index and before.active[before.index[name]])
-            if fresh and schedule.active[place] and self.devices[name].stuck:
-                self._excuse(self.places[name], self._deaf_time(name))
+            if fresh and schedule.active[place]:
+                self._ordered_at[name] = self.now
+                if self.devices[name].stuck:
+                    self._excuse(self.places[name], self._answer_time)
         self.schedules.append(schedule)
         self._schedule_rules.check(schedule, self.now)
 

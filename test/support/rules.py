@@ -111,13 +111,17 @@ class HoleRule:
     """Rule 2. A probe may lack what dependable sensors could give it only while it is excused."""
 
     def __init__(self, ground):
+        self._excuses = {}
         self.use(ground)
 
     def use(self, ground):
+        """Watch other ground. What was excused around a sensor stays so."""
         self._ground = ground
         self._until = np.full(len(ground.probes), -math.inf)
         self._lacking = np.zeros(len(ground.probes), bool)
         self._deadline = math.inf
+        for sensor, until in list(self._excuses.items()):
+            self.excuse(sensor, until)
 
     def measure(self, awake, dependable):
         ground = self._ground
@@ -127,10 +131,12 @@ class HoleRule:
 
     def excuse(self, sensor, until):
         """Allow holes where this sensor senses; with None, everywhere."""
+        self._excuses[sensor] = max(until, self._excuses.get(sensor, until))
         self._extend(self._ground.may_sense(sensor) > 0 if sensor else slice(None), until)
 
     def prolong(self, now, until):
         """Give more time to what is excused already."""
+        self._excuses = {who: max(end, until) for who, end in self._excuses.items() if end >= now}
         self._extend(self._until >= now, until)
 
     def check(self, now):

@@ -1,27 +1,39 @@
-"""Wake first, then sleep: the active flags, and who has yet to confirm."""
+"""Wake first, then sleep: the active flags, and who has yet to confirm them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from sthga_ros.control.clock import paused_for
 from sthga_ros.control.messages import OVERDUE_SHARE
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.record import SensorRecord
 
-# Seconds from an order until the status that answers it.
-_LONGEST_ROUND_TRIP = 2.0
+
+class WakeOrder(NamedTuple):
+    """The revision and the time from which a sensor's flag has been set without a break."""
+
+    revision: int
+    since: float
 
 
 class Handover:
-    """Moves the flags towards the wanted set, during one term of one scheduler.
+    """Moves the active flags towards the wanted set, during one term of one scheduler.
 
-    Every method that changes flags takes the revision that will first carry the change.
+    Every method that sets flags takes the revision that will first carry the change. Times are
+    in seconds.
+
+    Args:
+        records: What is known of each sensor, by id.
+        author: The scheduler's id and term.
+        settings: Its settings.
+        now: The time.
 
     Attributes:
         awake: The listed sensors whose flag is set.
-        wanted: Those that are to stay awake in the end.
+        wanted: Those that are to stay awake when the handover is over.
         holding: Whether no wanted set has confirmed yet in this term.
     """
 
@@ -33,13 +45,14 @@ class Handover:
         now: float,
     ) -> None:
         self._records, self._author = records, author
-        self._patience, self._stale = settings.answer_time, OVERDUE_SHARE * settings.valid_for
-        # A rival that began at the same time has until then to be heard.
-        self._calm = now + settings.listen / 4
+        self._answer_time, self._round_trip = settings.answer_time, settings.round_trip
+        self._stale_after = OVERDUE_SHARE * settings.valid_for
+        # A scheduler that took the lead at the same time has until then to be heard.
+        self._earliest_release = now + settings.listen / 4
+        self._rival_orders_end = -math.inf
         self.wanted: frozenset[str] = frozenset()
         self.holding = True
-        # Since which revision and time each has been told to be awake, without a break.
-        self.awake: dict[str, tuple[int, float]] = {}
+        self.awake: dict[str, WakeOrder] = {}
         # The deadlines of those who have not answered: the wanted, and those wanted before.
         self._waiting: dict[str, float] = {}
         self._passed_over: dict[str, float] = {}
@@ -54,15 +67,17 @@ class Handover:
         """When something may happen without another status."""
         if self._waiting:
             return min(self._waiting.values())
-        return self._calm if self.holding else math.inf
+        return self._earliest_release if self.holding else math.inf
 
     def admit(self, record: SensorRecord, revision: int, now: float) -> None:
         """A sensor enters the schedule. Outside it, it had to be awake, and so it stays for now."""
         # One that ignores `hold` may have been woken since its last status, by the former leader.
-        unsure = record.minimal and now - record.heard > self._stale
+        unsure = record.minimal and (
+            now - record.heard > self._stale_after or now < self._rival_orders_end
+        )
         if record.awake or unsure or not self.holding:
             trusted = record.awake and not self.holding
-            self.awake[record.id] = (revision, -math.inf if trusted else now)
+            self.awake[record.id] = WakeOrder(revision, -math.inf if trusted else now)
 
     def dismiss(self, sensor_id: str) -> None:
         """A sensor leaves the schedule."""
@@ -70,74 +85,118 @@ class Handover:
         self._waiting.pop(sensor_id, None)
         self._passed_over.pop(sensor_id, None)
 
+    def expect_rival_orders(self, listed: Iterable[str], revision: int, now: float) -> None:
+        """Another scheduler may still be sending. Keep awake all sensors that might obey it.
+
+        A minimal sensor obeys whichever schedule came last. While we tell none of them to sleep,
+        any mixture of the two schedules keeps awake all that the other scheduler relies on.
+        """
+        minimal = [name for name in listed if self._records[name].minimal]
+        if not minimal:
+            return
+        self._rival_orders_end = now + self._round_trip
+        self._earliest_release = max(self._earliest_release, self._rival_orders_end)
+        self.holding = True
+        for name in minimal:
+            self.awake.setdefault(name, WakeOrder(revision, now))
+        self.want(self.wanted, revision, now)
+
     def want(self, members: Iterable[str], revision: int, now: float) -> None:
         """Wake these sensors, so that they can relieve all others."""
         self.wanted = frozenset(members)
         before, self._waiting = self._passed_over | self._waiting, {}
         self._passed_over = {name: due for name, due in before.items() if name not in self.wanted}
+        order = WakeOrder(revision, now)
         for name in sorted(self.wanted):
-            self.awake.setdefault(name, (revision, now))
+            self.awake.setdefault(name, order)
             record = self._records[name]
             if not self._has_confirmed(record):
                 self._waiting[name] = before.get(name) or self._deadline(record, now)
 
     def hear(self, record: SensorRecord, now: float) -> bool:
-        """Take the new status of a wanted sensor. Returns whether the wait began or ended."""
-        if record.id not in self.awake:
+        """Take the new status of a wanted sensor. Returns whether it calls for a step."""
+        name, order = record.id, self.awake.get(record.id)
+        if order is None:
             return False
         was_confirmed = self.confirmed
         if self._has_confirmed(record):
-            self._waiting.pop(record.id, None)
-        # In the second case the order and a check-in crossed on their way.
-        elif record.id not in self._waiting or (
-            record.listens_at > now and now <= self.awake[record.id][1] + self._patience / 2
-        ):
-            self._waiting[record.id] = self._deadline(record, now)
+            self._waiting.pop(name, None)
+        elif name not in self._waiting:
+            self._waiting[name] = self._deadline(record, now)
+        elif self._echoes(record, order):
+            # It has the order, so it needs no more time for its radio to come on.
+            if now + self._answer_time < self._waiting[name]:
+                self._waiting[name] = now + self._answer_time
+                return True
+        elif record.listens_at > now and now <= order.since + self._answer_time / 2:
+            # It turned its radio off while the order was on its way.
+            self._waiting[name] = self._deadline(record, now)
         return self.confirmed != was_confirmed
 
-    def allow_for_pause(self, gap: float, now: float) -> None:
-        """Give more time to answer: the scheduler was not called for the `gap` up to `now`."""
-        paused = paused_for(gap, self._patience)
+    def allow_for_pause(self, gap: float) -> None:
+        """Give more time to answer: the scheduler was not called for `gap` seconds."""
+        paused = paused_for(gap, self._answer_time)
         for deadlines in (self._waiting, self._passed_over):
             for name in deadlines:
                 deadlines[name] += paused
 
     def overdue(self, now: float) -> list[SensorRecord]:
         """The wanted sensors whose time to answer is up."""
-        late = (self._records.get(name) for name, due in self._waiting.items() if now >= due)
-        return [record for record in late if record and record.alive]
+        late = []
+        for name, due in self._waiting.items():
+            record = self._records.get(name) if now >= due else None
+            if record is None or not record.alive:
+                continue
+            # Its ACTIVE may have come too early to count. It then gets the time for another.
+            extended = self._active_counts_from(record) + self._answer_time
+            if record.awake and now < extended:
+                self._waiting[name] = extended
+            else:
+                late.append(record)
+        return late
 
-    def release(self, now: float) -> bool:
-        """Let all others sleep if the wanted set has confirmed. Returns whether that is news."""
-        if self._waiting or now < self._calm:
-            return False
+    def release(self, now: float) -> None:
+        """Clear the flags of all others, if the wanted set has confirmed."""
+        if self._waiting or now < self._earliest_release:
+            return
         if not self.holding and len(self.awake) == len(self.wanted):
-            return False
+            return
         self.holding, self._passed_over = False, {}
         for name in self.awake.keys() - self.wanted:
-            record, (_, since) = self._records[name], self.awake.pop(name)
+            record, order = self._records[name], self.awake.pop(name)
             # A sleeper that has only just joined was never told to wake.
-            if record.awake or since < now:
-                record.active_counts_from = now + min(self._patience / 2, _LONGEST_ROUND_TRIP)
-        return True
+            if record.awake or order.since < now:
+                record.active_counts_from = now + self._round_trip
 
     def _deadline(self, record: SensorRecord, now: float) -> float:
-        return max(now, record.listens_at, self._active_counts_from(record)) + self._patience
+        return max(now, record.listens_at) + self._answer_time
 
     def _active_counts_from(self, record: SensorRecord) -> float:
-        """With no revision to go by, only time shows that an ACTIVE came after a recent order."""
-        return -math.inf if record.status and record.status.revision else record.active_counts_from
+        """Before this time, an order to sleep may still be on its way to the sensor."""
+        # With no revision to go by, only time shows that an ACTIVE came after our last order.
+        own = -math.inf if record.status and record.status.revision else record.active_counts_from
+        return max(own, self._rival_orders_end) if record.minimal else own
+
+    def _echoes(self, record: SensorRecord, order: WakeOrder) -> bool:
+        """Whether its last status shows that it has applied this order."""
+        status = record.status
+        return (
+            status is not None
+            and status.revision >= order.revision
+            and status.scheduler_id in ('', self._author[0])
+            and status.term in (0, self._author[1])
+        )
 
     def _has_confirmed(self, record: SensorRecord) -> bool:
         """An ACTIVE counts only if no order to sleep can still be on its way to the sensor."""
         status = record.status
-        if status is None or not record.awake:
+        if status is None or not record.awake or record.heard <= self._active_counts_from(record):
             return False
-        revision, since = self.awake[record.id]
-        if status.scheduler_id and status.scheduler_id != self._author[0]:
-            return False
-        if status.term and status.term != self._author[1]:
-            return False
+        order = self.awake[record.id]
         if status.revision:
-            return status.revision >= revision
-        return record.heard > max(since, self._active_counts_from(record))
+            return self._echoes(record, order)
+        return (
+            record.heard > order.since
+            and status.scheduler_id in ('', self._author[0])
+            and status.term in (0, self._author[1])
+        )

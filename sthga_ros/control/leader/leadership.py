@@ -55,6 +55,7 @@ class Leadership:
     ) -> None:
         self._partition, self._roster, self._recovery = partition, roster, recovery
         self.repairs = self._changes = 0
+        self._rival_heard = False
         self._membership = Membership(partition, roster, settings, warnings)
         self._rotation = policy(partition, roster, settings)
         self._search = SlicedSearch(partition, self._rotation, settings)
@@ -88,6 +89,10 @@ class Leadership:
         self._rotation.hear(record)
         return self._handover.hear(record, now) or self._rotation.next_event < due
 
+    def hear_rival(self) -> None:
+        """Note that another scheduler has sent schedules, and may not know yet that we lead."""
+        self._rival_heard = True
+
     def step(self, now: float, highest_revision: int) -> Schedule | None:
         """Do what is due. Returns the schedule if it is new, or due to be repeated.
 
@@ -99,7 +104,7 @@ class Leadership:
         for record in handover.overdue(now):
             self._roster.mark_unresponsive(record, now)
         rotation.retire_spent(now)
-        entered, left, changed = self._membership.sync(now)
+        entered, left, changed, left_asleep = self._membership.sync(now)
         for name in left:
             handover.dismiss(name)
         for name in entered:
@@ -107,6 +112,11 @@ class Leadership:
         self._update_sets(entered, changed, now)
         if rotation.members != handover.wanted or left or entered:
             handover.want(rotation.members, revision, now)
+        if self._rival_heard:
+            self._rival_heard = False
+            handover.expect_rival_orders(self._membership.listed, revision, now)
+        if left_asleep:
+            self._builder.repeat_soon()
         if handover.confirmed:
             rotation.confirm(now)
         handover.release(now)
@@ -117,9 +127,9 @@ class Leadership:
         """Change the longest turn, in seconds, the current one included."""
         self._rotation.slot = slot
 
-    def allow_for_pause(self, gap: float, now: float) -> None:
-        """The scheduler was not called for the `gap` seconds up to `now`."""
-        self._handover.allow_for_pause(gap, now)
+    def allow_for_pause(self, gap: float) -> None:
+        """The scheduler was not called for `gap` seconds."""
+        self._handover.allow_for_pause(gap)
         self._recovery.allow_for_pause(gap)
 
     def cover_sets(self) -> dict[str, int]:

@@ -12,23 +12,36 @@ from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
 
+# Seconds for which sensors are left out when the site has outgrown a limit.
 _REFUSAL = 60.0
 
 
 class Changes(NamedTuple):
-    """Who entered the schedule, who left it, and whether the partition's sensors changed."""
+    """What one call of `Membership.sync` has done.
+
+    Attributes:
+        entered: The ids that are new in the schedule.
+        left: The ids that are no longer in it.
+        changed: Whether the partition's sensors changed.
+        left_asleep: Whether a sleeper has turned up and stays out of the schedule. It will wake
+            when it sees a schedule without its id.
+    """
 
     entered: list[str]
     left: list[str]
     changed: bool
+    left_asleep: bool = False
 
 
 class Membership:
-    """Who is in the schedule. The spent among them are held in reserve, outside the partition.
+    """Decides which sensors are listed in the schedule, and which of those are in the partition.
+
+    A listed sensor whose battery is spent is held in reserve, outside the partition, until it
+    is needed to close a hole.
 
     Attributes:
-        listed: The sensors in the schedule.
-        next_event: When joins, moves or the end of a bar are next due.
+        listed: The sensors in the schedule, by id.
+        next_event: When joins, moves or the end of an exclusion are next due.
     """
 
     def __init__(
@@ -59,9 +72,12 @@ class Membership:
         left = [name for name, was in was_listed.items() if was and name not in self.listed]
         changed = self._deploy([name for name in was_listed if name in self.listed], left, now)
         self.next_event = min(map(self._due, self._waiting), default=math.inf)
-        return Changes(entered, left, changed)
+        unlisted = (self._roster.records.get(name) for name in names if name not in self.listed)
+        asleep = any(record and record.alive and not record.awake for record in unlisted)
+        return Changes(entered, left, changed, asleep)
 
     def _relist(self, name: str, batch: bool, now: float) -> None:
+        """Drop an unusable sensor at once. List a new or moved one if a `batch` is due."""
         self._waiting.pop(name, None)
         record = self._roster.records.get(name)
         sensor = record.usable(now) if record else None
@@ -101,6 +117,7 @@ class Membership:
         return max(self._next_batch, record.excluded_until if record else 0.0)
 
     def _apply(self, added: list[Sensor], removed: list[str], now: float) -> bool:
+        """Change the partition, leaving out as many sensors as its limits demand."""
         while True:
             try:
                 return self._partition.change(added, set(removed))

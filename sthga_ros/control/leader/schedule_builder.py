@@ -31,13 +31,17 @@ class ScheduleBuilder:
         self._partition, self._rotation, self._handover = partition, rotation, handover
         self._author, self._settings = author, settings
         self.revision = 0
-        self.next_event = -math.inf
+        self.next_event = self._sent = -math.inf
         self._content: tuple[object, ...] = ()
 
     def next_revision(self, highest_heard: int) -> int:
         """Count on from `highest_heard` if that is higher. Returns the next change's revision."""
         self.revision = max(self.revision, highest_heard)
         return self.revision + 1
+
+    def repeat_soon(self) -> None:
+        """Bring the next repeat forward, to no sooner than `batch_period` after the last."""
+        self.next_event = min(self.next_event, self._sent + self._settings.batch_period)
 
     def build(
         self, listed: Iterable[str], retried: list[str], relisted: bool, now: float
@@ -62,7 +66,8 @@ class ScheduleBuilder:
             self._content = content
         elif now < self.next_event:
             return None
-        self.next_event = now + self._settings.heartbeat / (1 if handover.confirmed else 2)
+        settled = handover.confirmed and not handover.holding
+        self._sent, self.next_event = now, now + self._settings.heartbeat / (1 if settled else 2)
         ids, set_of = [*listed, *retried], cover_sets(sets)
         return Schedule(
             scheduler_id=self._author[0],

@@ -73,7 +73,7 @@ def test_a_sleeper_that_cannot_be_told_in_advance_is_woken_a_check_in_early():
 def test_a_battery_that_goes_faster_than_it_said_is_relieved_sooner():
     fleet = running(endurance=(500, 600))
     weak = min(fleet.awake)
-    fleet.leader.hear_statuses([Status(weak, Mode.ACTIVE, 2.0)], 2e6, fleet.now)
+    fleet.leader.hear_statuses([Status(weak, Mode.ACTIVE, 2.0)], fleet.now, 2e6)
     assert len(flagged(fleet.leader.step(fleet.now))) == 3
 
 
