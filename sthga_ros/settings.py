@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -18,6 +19,7 @@ class Setting:
 
     Attributes:
         is_share: Whether it is a share above 0 and up to 1, which may be written as `98%`.
+        is_angle: Whether it is radians up to a full turn, which may be written as `60deg`.
         repeatable: Whether its flag may be given several times. Its text then holds a JSON list.
     """
 
@@ -29,12 +31,15 @@ class Setting:
     choices: tuple[str, ...] = ()
     is_share: bool = False
     repeatable: bool = False
+    is_angle: bool = False
 
     @property
     def limits(self) -> str:
         """The allowed values in words, or an empty string."""
         if self.is_share:
             return 'above 0 and at most 1 (100%)'
+        if self.is_angle:
+            return 'from 0 to 6.283 (360deg)'
         if self.choices:
             return 'one of ' + ', '.join(self.choices)
         if self.minimum is not None and self.maximum is not None:
@@ -56,6 +61,8 @@ class Setting:
         """
         if self.is_share:
             return self._check_share(value)
+        if self.is_angle:
+            return self._check_angle(value)
         converted = self._convert(value)
         if (
             (self.choices and converted not in self.choices)
@@ -79,6 +86,22 @@ class Setting:
             hint = f'. For a percentage, write {share:g}%' if forgot_sign else ''
             raise ValueError(f'{self.name} must be {self.limits}, not {text}{hint}')
         return share
+
+    def _check_angle(self, value: object) -> float:
+        match = re.fullmatch(r'(.*?)\s*(?:(deg(?:rees?)?|°)|(rad(?:ians?)?))?', str(value).lower())
+        try:
+            number = float(match[1] if match else '')
+        except ValueError:
+            raise ValueError(
+                f'{self.name} must be an angle such as 60deg or 1.05rad, not {value!r}'
+            ) from None
+        has_unit, in_degrees = match and match.lastindex != 1, match and match[2]
+        angle = math.radians(number) if in_degrees else number
+        # A full turn that is rounded to 6.29 passes.
+        if not 0 <= angle <= math.tau + 0.01:
+            hint = '' if has_unit or number < 0 else f' radians. For degrees, write {number:g}deg'
+            raise ValueError(f'{self.name} must be {self.limits}, not {value}{hint}')
+        return min(angle, math.tau)
 
     def _convert(self, value: object) -> Any:
         if self.repeatable and isinstance(value, (list, tuple)):
@@ -114,9 +137,10 @@ def setting(
     *,
     is_share: bool = False,
     repeatable: bool = False,
+    is_angle: bool = False,
 ) -> T:
     """Declare a field of a `Settings` dataclass. The arguments are the attributes of `Setting`."""
-    details = (description, minimum, maximum, choices, is_share, repeatable)
+    details = (description, minimum, maximum, choices, is_share, repeatable, is_angle)
     return dataclasses.field(default=default, metadata={'setting': details})
 
 

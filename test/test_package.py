@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ElementTree.parse(ROOT / 'package.xml').getroot()
-WITHOUT_ROSDEP_KEY = {'charset_normalizer', 'ortools'}
+WITHOUT_ROSDEP_KEY = {'charset_normalizer', 'ortools', 'pyogrio'}
 # Imported only to see whether the one that happens to be installed would crash numba.
 NOT_NEEDED = {'coverage'}
 

@@ -45,3 +45,22 @@ def test_a_share_is_a_fraction_or_a_percentage(value):
 def test_a_bad_share_is_refused_with_the_cause(value, cause):
     with pytest.raises(ValueError, match=f'^share must be.*{cause}'):
         Shared(value)
+
+
+@dataclass(frozen=True)
+class Turned(Settings):
+    angle: float = setting(0.0, 'An angle.', is_angle=True)
+
+
+@pytest.mark.parametrize('value', ['90deg', '90 Degrees', '90°', 1.5708, '1.5708rad'])
+def test_an_angle_is_in_radians_unless_it_names_degrees(value):
+    assert Turned(value).angle == pytest.approx(1.5708, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ('value', 'cause'),
+    [(60, 'write 60deg'), ('400deg', '360deg'), (-1, 'from 0'), ('wide', '60deg')],
+)
+def test_a_bad_angle_is_refused_with_the_cause(value, cause):
+    with pytest.raises(ValueError, match=f'^angle must be.*{cause}'):
+        Turned(value)

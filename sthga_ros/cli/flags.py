@@ -16,6 +16,7 @@ Subparsers: TypeAlias = 'argparse._SubParsersAction[argparse.ArgumentParser]'
 _READING = (
     'format',
     'columns',
+    'where',
     'coordinates',
     'origin',
     'angles',
@@ -57,6 +58,7 @@ def add_settings(
         else:
             group.add_argument(
                 *flags,
+                action='append' if item.repeatable else 'store',
                 metavar='|'.join(item.choices) or None,
                 help=f'{text} Default: {item.default}.' if item.default else text,
             )

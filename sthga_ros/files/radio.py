@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Collection
 
 import shapely
 
 from sthga_ros.files.geometry.positions import BARE, DEGREES, WKT, Located, project
-from sthga_ros.files.geometry.shapes import parse_points
+from sthga_ros.files.geometry.wkt import parse_points
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.site import Site
 from sthga_ros.files.tables.links import read_links
+from sthga_ros.files.where import RowFilter
 
 
 def check_radio_settings(settings: SiteSettings) -> None:
@@ -33,11 +35,14 @@ def check_radio_settings(settings: SiteSettings) -> None:
         )
 
 
-def add_radio(site: Site, notes: list[str]) -> Site:
-    """The site with the sink and the links that its settings name. Raises a ValueError if bad."""
+def add_radio(site: Site, left_out: Collection[str], where: RowFilter, notes: list[str]) -> Site:
+    """The site with the sink and the links that its settings name. Raises a ValueError if bad.
+
+    `left_out` holds the ids of the rows that were left out of the table. Their links are dropped.
+    """
     settings = site.settings
     if settings.links:
-        links, sink_id = read_links(settings, {sensor.id for sensor in site.sensors}, notes)
+        links, sink_id = read_links(settings, [s.id for s in site.sensors], left_out, where, notes)
         position = _position_of(sink_id, site)
         return dataclasses.replace(site, links=links, sink_id=sink_id, sink=position)
     if not settings.sink:

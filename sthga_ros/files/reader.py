@@ -1,9 +1,10 @@
-"""The one reader of sites."""
+"""The one reader of sites: it reads each file that the settings name, and joins what they say."""
 
 from __future__ import annotations
 
 import dataclasses
 import statistics
+from collections.abc import Collection
 
 import numpy as np
 import shapely
@@ -11,40 +12,52 @@ import shapely
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files.geometry.maps import keep_clear
-from sthga_ros.files.geometry.positions import (
-    METRES,
-    XY,
-    Located,
-    project,
-    settle,
-)
-from sthga_ros.files.geometry.shapes import is_inline, parse_points, read_region, read_walls
+from sthga_ros.files.geometry.positions import METRES, XY, Located, project
+from sthga_ros.files.geometry.shapes import read_region_and_walls
+from sthga_ros.files.geometry.systems import decide_systems
+from sthga_ros.files.geometry.wkt import is_inline, parse_points
 from sthga_ros.files.radio import add_radio, check_radio_settings
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.site import Site
-from sthga_ros.files.tables.columns import LINK_ENDS, Choice, words_of
 from sthga_ros.files.tables.measured import read_orlib, read_pairs
-from sthga_ros.files.tables.points import PointTable, read_points
+from sthga_ros.files.tables.picks import check_picks
+from sthga_ros.files.tables.points import read_points
 from sthga_ros.files.tables.sensors import SensorTable
 from sthga_ros.files.tables.table import describe_columns
+from sthga_ros.files.where import RowFilter
 
 
 def read_site(settings: SiteSettings) -> Site:
-    """Read the files that `settings` name. Whatever is wrong raises a ValueError that says so."""
+    """Read the files that `settings` name, and bring all positions into one frame in metres.
+
+    Args:
+        settings: Any of the files may be left out. `Site.require_complete` asks for a whole site.
+
+    Returns:
+        The site. Its `notes` say which columns were used, and warn of what may be misread.
+
+    Raises:
+        ValueError: A file or a setting is bad or ambiguous. The message names it and the cause.
+    """
     _check_combination(settings)
     notes: list[str] = []
-    measured = None
-    if settings.format != 'auto' or settings.measured:
-        read = read_orlib if settings.format == 'orlib' else read_pairs
-        measured = read(settings.measured or settings.sensors, settings, notes)
+    where = RowFilter(settings.where)
+    measured, left_out = None, frozenset[str]()
+    if settings.format == 'orlib':
+        measured = read_orlib(settings.measured or settings.sensors, settings, notes)
+    elif settings.format == 'pairs' or settings.measured:
+        measured = read_pairs(settings.measured or settings.sensors, settings, where, notes)
     if measured is None or (settings.sensors and settings.measured):
-        site = _read_geometry(settings, notes)
+        site, left_out = _read_geometry(settings, where, notes)
     else:
         site = Site(settings, tuple(Sensor(name) for name in measured.seen))
     if measured is not None:
-        _check_measured(measured, site, notes)
-    site = add_radio(site, notes)
-    return dataclasses.replace(site, measured=measured, notes=tuple(dict.fromkeys(notes)))
+        site = _add_measured(site, measured, left_out, notes)
+    site = add_radio(site, left_out, where, notes)
+    # A node that is given no sensors may lack the very file that a condition is meant for.
+    if site.sensors:
+        where.require_all_applied()
+    return dataclasses.replace(site, notes=tuple(dict.fromkeys(notes)))
 
 
 def _check_combination(settings: SiteSettings) -> None:
@@ -69,19 +82,32 @@ def _check_combination(settings: SiteSettings) -> None:
     check_radio_settings(settings)
 
 
-def _read_geometry(settings: SiteSettings, notes: list[str]) -> Site:
-    parts, tables = _read_goal(settings, notes)
-    table = None
+def _read_geometry(
+    settings: SiteSettings, where: RowFilter, notes: list[str]
+) -> tuple[Site, frozenset[str]]:
+    """The site as far as it has positions, and the ids of the sensors that were left out."""
+    shapes = read_region_and_walls(settings, where, notes)
+    # The first of these parts gives the origin of a site on the globe.
+    parts = {'region': shapes['region']} if 'region' in shapes else {}
+    stated = settings.coordinates != 'auto'
+    targets = table = None
+    if is_inline(settings.targets.strip()):
+        parts['targets'] = parse_points(settings.targets.strip(), 'targets')
+    elif settings.targets.strip():
+        prefer_metres = stated or _are_local(parts, settings)
+        targets = read_points('targets', settings, where, notes, prefer_metres)
+        notes.append(describe_columns(targets.table, targets.used, 'targets'))
+        parts['targets'] = targets.located
+    parts.update(shapes)
     if settings.sensors:
-        local = any(parts[name].system in (METRES, XY) for name in parts) and not settings.origin
-        prefer_metres = local or settings.coordinates != 'auto'
-        points = read_points(settings.sensors, 'sensors', settings, notes, prefer_metres)
+        points = read_points(
+            'sensors', settings, where, notes, stated or _are_local(parts, settings)
+        )
+        check_picks(points.table, targets.table if targets else None, settings, notes)
         table = SensorTable.read(points, settings, notes)
         parts['sensors'] = points.located
-        tables.append(points)
-    _check_picks(settings, tables)
     reach = statistics.median(table.ranges) if table else settings.range
-    parts = settle(parts, settings, reach, notes)
+    parts = decide_systems(parts, settings, reach, notes)
     geometries, projection = project(parts, settings.origin, notes)
     main = parts.get('sensors') or next(iter(parts.values()), None)
     site = Site(
@@ -99,44 +125,12 @@ def _read_geometry(settings: SiteSettings, notes: list[str]) -> Site:
     if site.region is not None:
         region = keep_clear(site.region, site.walls, settings.clearance)
         site = dataclasses.replace(site, region=region)
-    return site
+    return site, table.left_out if table else frozenset()
 
 
-def _read_goal(
-    settings: SiteSettings, notes: list[str]
-) -> tuple[dict[str, Located], list[PointTable]]:
-    """The region, the targets and the walls, as their files have them; and any table read."""
-    parts: dict[str, Located] = {}
-    tables = []
-    region, targets, walls = settings.region.strip(), settings.targets.strip(), None
-    if region and region.lower() != 'hull':
-        parts['region'], walls = read_region(region, settings.encoding, notes)
-    if targets and is_inline(targets):
-        parts['targets'] = parse_points(targets, 'targets')
-    elif targets:
-        prefer_metres = settings.coordinates != 'auto'
-        points = read_points(targets, 'targets', settings, notes, prefer_metres)
-        notes.append(describe_columns(points.table, points.used, 'targets'))
-        parts['targets'] = points.located
-        tables.append(points)
-    if settings.walls not in ('', 'region', settings.region):
-        walls = read_walls(settings.walls.strip(), settings.encoding, notes)
-    if settings.walls and walls:
-        parts['walls'] = walls
-    return parts, tables
-
-
-def _check_picks(settings: SiteSettings, tables: list[PointTable]) -> None:
-    """A pick need not suit every table, but one that suits none is a slip."""
-    if not settings.sensors or settings.measured:
-        return
-    names = [name for points in tables for name in points.table.header]
-    for role, wanted in Choice.parse(settings.columns).picks.items():
-        if wanted and role not in LINK_ENDS and words_of(wanted) not in map(words_of, names):
-            raise ValueError(
-                f'--columns {role}={wanted}: there is no such column, only '
-                + ', '.join(map(repr, dict.fromkeys(names)))
-            )
+def _are_local(parts: dict[str, Located], settings: SiteSettings) -> bool:
+    """Whether the parts read so far are in metres, with nothing to tie them to the globe."""
+    return not settings.origin and any(part.system in (METRES, XY) for part in parts.values())
 
 
 def _add_sensors(site: Site, table: SensorTable, given: Located, placed: shapely.Geometry) -> Site:
@@ -162,11 +156,15 @@ def _add_hull(site: Site, sensors: shapely.Geometry | None) -> Site:
     return dataclasses.replace(site, region=hull, walls=walls)
 
 
-def _check_measured(measured: MeasuredCoverage, site: Site, notes: list[str]) -> None:
+def _add_measured(
+    site: Site, measured: MeasuredCoverage, left_out: Collection[str], notes: list[str]
+) -> Site:
+    seen = {name: targets for name, targets in measured.seen.items() if name not in left_out}
     known = {sensor.id for sensor in site.sensors}
-    if unknown := [name for name in measured.seen if name not in known]:
+    if unknown := [name for name in seen if name not in known]:
         raise ValueError(
             f'{site.settings.measured}: sensor {unknown[0]!r} is not in {site.settings.sensors}'
         )
-    if idle := [sensor.id for sensor in site.sensors if not measured.seen.get(sensor.id)]:
+    if idle := [sensor.id for sensor in site.sensors if not seen.get(sensor.id)]:
         notes.append(f'{len(idle):,} sensors see no target, such as {idle[0]!r}')
+    return dataclasses.replace(site, measured=MeasuredCoverage(measured.targets, seen))

@@ -11,9 +11,13 @@ from sthga_ros.settings import Settings, setting
 class SiteSettings(Settings):
     """Where a site's files are, and how to read them. Empty text or 0 means not given."""
 
-    sensors: str = setting('', 'The table of sensors: CSV, text, xlsx, JSON, YAML or GeoJSON.')
+    sensors: str = setting(
+        '', 'The table of sensors: CSV, text, xlsx, JSON, YAML, GeoJSON or a GIS file.'
+    )
     region: str = setting(
-        '', 'The area to cover: a size such as 50x50, WKT, hull, or a WKT, GeoJSON or map file.'
+        '',
+        'The area to cover: a size such as 50x50, WKT, hull, or a file of WKT, GeoJSON, '
+        'GIS layers, a Nav2 map or an Open-RMF building.',
     )
     targets: str = setting(
         '',
@@ -70,4 +74,15 @@ class SiteSettings(Settings):
     )
     links: str = setting(
         '', 'A table of the pairs of ids that hear each other, in place of a communication range.'
+    )
+    field_of_view: float = setting(
+        0.0,
+        'The opening angle, as 60deg or in radians, for sensors with a direction that state none.',
+        is_angle=True,
+    )
+    where: str = setting(
+        '',
+        'Keep only the rows that meet a condition, such as floor=2 or state!=dead. '
+        'Several must all hold.',
+        repeatable=True,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -19,6 +20,17 @@ _MARKS = (
 _LATIN = ('cp1252', 'cp1250', 'mac_roman', 'cp850')
 _OTHER = ['cp1251', 'cp1253', 'cp1255', 'cp1256', 'cp932', 'gb18030', 'cp949', 'cp950', 'koi8_r']
 _CONTROL = re.compile('[\x00-\x08\x0e-\x19\x1c-\x1f]')
+
+
+def split_choice(text: str) -> tuple[str, str]:
+    """The file and the name in `FILE#NAME`, where the name is that of a sheet, layer or level."""
+    if '#' not in text or os.path.exists(os.path.expanduser(text)):
+        return text, ''
+    # Either may hold a # of its own.
+    for match in re.finditer('#', text):
+        if os.path.isfile(os.path.expanduser(text[: match.start()])):
+            break
+    return text[: match.start()], text[match.end() :]
 
 
 def read_bytes(path: str | Path) -> bytes:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import re
+import warnings
 from typing import Any
+
+import shapely
+import shapely.geometry
 
 from sthga_ros.files.geometry.positions import DEGREES, GEOJSON, METRES
 
@@ -61,3 +65,27 @@ def system_of(document: Any, source: str) -> str:
     if match := re.search(r'EPSG(?::[\d.]*:|:|/0/|\W+properties\W+code\W+)(\d+)', name, re.I):
         return f'EPSG:{match[1]}'
     raise ValueError(f'{source}: its crs is neither CRS84 nor an EPSG code: {name[:200]}')
+
+
+def shape_of(geometry: dict[str, Any]) -> shapely.Geometry:
+    """A GeoJSON geometry, whose numbers may be text, as a shapely one. A ValueError if bad."""
+
+    def numeric(value: Any) -> Any:
+        return [numeric(item) for item in value] if isinstance(value, list) else float(value)
+
+    try:
+        if geometry['type'] == 'GeometryCollection':
+            return shapely.GeometryCollection([shape_of(part) for part in geometry['geometries']])
+        with warnings.catch_warnings():
+            warnings.simplefilter('ignore')
+            return shapely.geometry.shape(
+                {**geometry, 'coordinates': numeric(geometry['coordinates'])}
+            )
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        shapely.errors.ShapelyError,
+    ) as error:
+        raise ValueError(f'this is not a GeoJSON geometry ({error})') from None

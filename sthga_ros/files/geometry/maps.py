@@ -18,7 +18,7 @@ MAX_PIXELS = 64_000_000
 _OCCUPIED = 100
 _UNKNOWN = -1
 # The grey that map_saver writes for unknown cells.
-_UNKNOWN_SHADE = 205 / 255
+_UNKNOWN_SHADE = 205
 
 
 def read_occupancy(
@@ -85,9 +85,9 @@ def is_map(document: Any) -> bool:
 def read_map(
     document: dict[str, Any], source: str, notes: list[str]
 ) -> tuple[shapely.Geometry, shapely.Geometry | None]:
-    """The free space and the walls of a map file, by the rules of nav2_map_server."""
+    """The free space and the walls of a map file, as nav2_map_server reads it since Jazzy."""
     try:
-        resolution, free, occupied = (
+        resolution, free, _ = (
             _number(document.get(key), key)
             for key in ('resolution', 'free_thresh', 'occupied_thresh')
         )
@@ -100,17 +100,17 @@ def read_map(
         if not document.get('image'):
             raise ValueError('image is missing')
         shade, alpha = _read_image(Path(source).expanduser().parent / str(document['image']))
-        if mode == 'trinary' and alpha is not None:
-            shade = (3 * shade + alpha) / 4
         if mode == 'raw':
-            cells = np.round(shade * 255)
-            cells[cells > _OCCUPIED] = _UNKNOWN
+            cells = np.where(shade > _OCCUPIED, _UNKNOWN, shade.astype(np.int8))
         else:
-            occupancy = shade if _is_negated(document.get('negate')) else 1 - shade
-            cells = np.where((occupancy < free) & (occupancy <= occupied), 0, _OCCUPIED)
-            if mode == 'scale' and alpha is not None:
-                cells[alpha < 1] = _UNKNOWN
-            if (cells[np.abs(shade - _UNKNOWN_SHADE) < 1e-6] == 0).any():
+            # In single precision, as Nav2 compares them, since a grey may lie on the threshold.
+            occupancy = np.arange(256, dtype=np.float32) / np.float32(255)
+            if not _is_negated(document.get('negate')):
+                occupancy = np.float32(1) - occupancy
+            cells = np.where(occupancy <= np.float32(free), 0, _OCCUPIED).astype(np.int8)[shade]
+            if alpha is not None:
+                cells[alpha < 255] = _UNKNOWN
+            if (cells[shade == _UNKNOWN_SHADE] == 0).any():
                 notes.append(
                     f'{source}: with free_thresh {free:g}, the grey of unexplored space is free, '
                     'as it is to Nav2. To leave it out, set free_thresh to 0.196'
@@ -143,7 +143,7 @@ def _is_negated(value: Any) -> bool:
 
 
 def _read_image(path: Path) -> tuple[Any, Any]:
-    """The brightness of each pixel from 0 to 1, and its opacity if the image has any."""
+    """The brightness of each pixel from 0 to 255, and its opacity if the image has any."""
     from PIL import Image
 
     data = read_bytes(path)
@@ -156,14 +156,15 @@ def _read_image(path: Path) -> tuple[Any, Any]:
         if image.width * image.height > MAX_PIXELS:
             raise ValueError(f'it has more than {MAX_PIXELS:,} pixels')
         if image.mode.startswith('I'):
-            return np.asarray(image) / 65535, None
+            return np.clip(np.round(np.asarray(image) / 257), 0, 255).astype(np.uint8), None
         has_alpha = 'A' in image.mode or 'transparency' in image.info
-        pixels = np.asarray(image.convert('RGBA'))
+        coloured = image.convert('RGBA')
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
         reason = 'unknown format' if isinstance(error, Image.UnidentifiedImageError) else error
         raise ValueError(f'cannot read the image {path}: {reason}') from None
-    shade = pixels[..., :3].sum(axis=2, dtype=np.uint16) / (3 * 255)
-    return shade, pixels[..., 3] / 255 if has_alpha else None
+    # Pillow weighs the colours by ITU-R 601, as the GraphicsMagick in Nav2 does.
+    shade = np.asarray(coloured.convert('L'))
+    return shade, np.asarray(coloured.getchannel('A')) if has_alpha else None
 
 
 def _outline(mask: Any) -> shapely.Geometry:

@@ -22,13 +22,13 @@ _NAMES = {
     'latlon': 'latlon latlng latlong latitudelongitude',
     'lonlat': 'lonlat lnglat longlat longitudelatitude',
     'range': 'range sensingrange sensingradius radius detectionrange detectionradius '
-    'coveragerange coverageradius maxrange rangemax reichweite portee rayon alcance r',
+    'coveragerange coverageradius maxrange rangemax reichweite portee rayon alcance sensingra r',
     'endurance': 'endurance batterylife lifetime runtime',
     'yaw': 'yaw theta',
     'bearing': 'bearing azimuth compass compassheading',
     'heading': 'heading orientation direction angle',
     'field_of_view': 'fieldofview fov hfov horizontalfov horizontalfieldofview viewangle '
-    'openingangle',
+    'openingangle fieldofv',
     'footprint': 'footprint',
     'target': 'target targetid targetname poi poiid',
     'set': 'set coverset',
@@ -36,6 +36,10 @@ _NAMES = {
     'to': 'to',
 }
 LINK_ENDS = ('from', 'to')
+DIRECTIONS = ('yaw', 'bearing', 'heading')
+# OpenStreetMap defines its directions as degrees clockwise from north, or as compass points.
+OSM_CAMERA_DIRECTION = re.compile(r'(^|\.)camera:direction$')
+_OSM_DIRECTION = 'tags.direction'
 _ROLE_OF = {
     name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
 }
@@ -48,6 +52,7 @@ _FILLER = {*_DEVICES, *_PLACE_WORDS.split()}
 _UNITS = {*LENGTH, *TIME, *ANGLE, 'px', 'pixels'}
 _LOOSE = 100
 _POSITIONS = [{'x', 'y'}, {'lat', 'lon'}, {'point'}, {'latlon'}, {'lonlat'}]
+POSITION_ROLES = frozenset().union(*_POSITIONS)
 
 # Ids that must not repeat, the best first; and the endings of names that may serve as ids.
 _IDS = ['id', *(device + 'id' for device in _DEVICES), 'locationid', 'siteid', 'mac', 'macaddress']
@@ -90,10 +95,14 @@ class Choice:
         return cls(tuple(item for item in items if '=' not in item), picks)
 
     @property
+    def roles(self) -> dict[str, str]:
+        """The picks by their role, whatever other name or unit the user gave it."""
+        return {picked_role(key): name for key, name in self.picks.items()}
+
+    @property
     def picks_position(self) -> bool:
         """Whether a column is picked for a position."""
-        roles = {_role_of(key)[0] for key, name in self.picks.items() if name}
-        return any(roles & kind for kind in _POSITIONS)
+        return any(name and role in POSITION_ROLES for role, name in self.roles.items())
 
 
 def words_of(name: str) -> list[str]:
@@ -101,6 +110,24 @@ def words_of(name: str) -> list[str]:
     name = re.sub(r'(?<=[a-z])(?=[A-Z])', ' ', name.replace('°', ' deg'))
     plain = ''.join(c for c in unicodedata.normalize('NFKD', name) if not unicodedata.combining(c))
     return re.findall(r'[^\W_]+', plain.casefold()) or (['#'] if name == '#' else [])
+
+
+def picked_role(key: str) -> str:
+    """The role that the key of a pick stands for: `range` for `radius_ft`, `id` for `sensor`."""
+    return _role_of(key)[0] or 'id'
+
+
+def find_named(header: Sequence[str], wanted: str) -> int | None:
+    """The index of the column that the user means. `state` also names the key `tags.state`."""
+    words = words_of(wanted)
+    for matches in (
+        [name == wanted for name in header],
+        [words_of(name) == words for name in header],
+        [words_of(name.rpartition('.')[2]) == words for name in header],
+    ):
+        if any(matches):
+            return matches.index(True)
+    return None
 
 
 def id_rank(name: str) -> tuple[bool, bool, int] | None:
@@ -134,6 +161,9 @@ def find_columns(header: Sequence[str], choice: Choice) -> dict[str, list[Column
     if chosen := [kind for kind in _POSITIONS if any(picked.get(role) for role in kind)]:
         refused = set().union(*(kind for kind in _POSITIONS if kind not in chosen))
         found = {role: columns for role, columns in found.items() if role not in refused}
+    # So it is with the kinds of direction.
+    if any(picked.get(role) for role in DIRECTIONS):
+        found = {role: columns for role, columns in found.items() if role not in DIRECTIONS}
     found = {role: [c for c in columns if c.place not in taken] for role, columns in found.items()}
     return {**{role: columns for role, columns in found.items() if columns}, **picked}
 
@@ -142,14 +172,12 @@ def _picked(header: Sequence[str], choice: Choice) -> dict[str, list[Column]]:
     picked: dict[str, list[Column]] = {}
     for key, wanted in choice.picks.items():
         role, _, unit = _role_of(key)
-        places = [place for place, name in enumerate(header) if name == wanted] or [
-            place for place, name in enumerate(header) if words_of(name) == words_of(wanted)
-        ]
+        place = find_named(header, wanted)
         if not wanted:
             picked[role or 'id'] = []
-        elif places:
-            name = header[places[0]]
-            picked[role or 'id'] = [Column(places[0], name, unit or _split_unit(name)[1])]
+        elif place is not None:
+            name = header[place]
+            picked[role or 'id'] = [Column(place, name, unit or _split_unit(name)[1])]
     return picked
 
 
@@ -162,6 +190,8 @@ def _split_unit(name: str) -> tuple[list[str], str]:
 
 def _role_of(name: str) -> tuple[str, int, str]:
     """The role that a name suggests, or ''; how far-fetched that is; and the unit in the name."""
+    if OSM_CAMERA_DIRECTION.search(name) or name == _OSM_DIRECTION:
+        return 'bearing', int(name == _OSM_DIRECTION), 'deg'
     words, unit = _split_unit(name)
     core = [word for word in words if word not in _FILLER]
     for penalty, candidate in enumerate((words, core, words[-1:] if not core else [])):

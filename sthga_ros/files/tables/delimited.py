@@ -13,7 +13,11 @@ from sthga_ros.files.tables.sheet import Row, Sheet, trim
 _SEPARATORS = '\t;|, '
 _SAMPLE_LINES = 200
 _COMMENT_SIGNS = ('#', '//', '%')
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^\d\s]+[)\]](?!\S))?)')
+# Between spaces: a quoted cell, a WKT point, or a word with any unit in brackets after it.
+_WORD = re.compile(
+    r'"((?:[^"]|"")*)"|(\S{0,200}?(?i:POINT\s*Z?M?)\s*\(+[^()]{1,200}\)\S*'
+    r'|\S+(?:\s+[(\[][^\d\s]+[)\]](?!\S))?)'
+)
 _RULE = re.compile(r'[-=+:|\s]*[-=]{3}[-=+:|\s]*|```\w*')
 _END = 'end'
 

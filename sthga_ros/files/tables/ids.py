@@ -23,7 +23,8 @@ def read_ids(
     column = _choose(table, used, notes)
     if column is None:
         notes.append(f'{table.source}: no column of ids, so the sensors are numbered from 1')
-        return [str(number) for number in range(1, len(table.rows) + 1)], None
+        numbers = _row_numbers(table)
+        return [numbers[id(row)] for row in table.rows], None
     ids = [str(row.cells[column.place]) for row in table.rows]
     for sensor_id, row in zip(ids, table.rows, strict=True):
         try:
@@ -33,6 +34,20 @@ def read_ids(
         except ValueError as error:
             raise ValueError(f'{table.place(row)}: {error}. {_ADVICE}') from None
     return ids, column
+
+
+def left_out_ids(table: Table, column: Column | None) -> frozenset[str]:
+    """The ids of the rows that were left out. `column` is as `read_ids` returned it."""
+    if column is None:
+        numbers = _row_numbers(table)
+        return frozenset(numbers[id(row)] for row in table.unmatched)
+    return frozenset(row.cells[column.place] for row in (*table.unmatched, *table.incomplete))
+
+
+def _row_numbers(table: Table) -> dict[int, str]:
+    """A number for each row, by its identity. A row has the same whatever `where` keeps."""
+    rows = sorted((*table.rows, *table.unmatched), key=lambda row: row.number)
+    return {id(row): str(number) for number, row in enumerate(rows, 1)}
 
 
 def _choose(table: Table, used: Collection[Column], notes: list[str]) -> Column | None:

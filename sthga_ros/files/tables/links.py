@@ -11,7 +11,8 @@ from sthga_ros.files.tables.columns import Choice, Column, find_columns, words_o
 from sthga_ros.files.tables.formats import read_sheet
 from sthga_ros.files.tables.numbers import is_number
 from sthga_ros.files.tables.sheet import Row, Sheet
-from sthga_ros.files.tables.table import Table, describe_columns, fit_rows, list_rows
+from sthga_ros.files.tables.table import Table, describe_columns, fit_rows, keep_matching, list_rows
+from sthga_ros.files.where import RowFilter
 
 # What the two ends of a link are called, apart from words such as `node` and `id`.
 _END_NAMES = (
@@ -28,13 +29,19 @@ Link = tuple[str, str]
 
 
 def read_links(
-    settings: SiteSettings, sensor_ids: Collection[str], notes: list[str]
+    settings: SiteSettings,
+    sensor_ids: Collection[str],
+    left_out: Collection[str],
+    where: RowFilter,
+    notes: list[str],
 ) -> tuple[tuple[Link, ...], str]:
     """Read the file `settings.links`.
 
     Args:
         settings: `sink` names the sink; by default it is the id `sink`.
         sensor_ids: The ids that a link may have besides the sink's. Empty if they are unknown.
+        left_out: The ids of sensors that do not take part. Their links are dropped.
+        where: Chooses among the rows.
         notes: Receives what the user should know of how the file was read.
 
     Returns:
@@ -44,15 +51,17 @@ def read_links(
         ValueError: The file is bad, a link has an unknown id, or no link leads to the sink.
     """
     sink = settings.sink.strip() or 'sink'
-    known = {*sensor_ids, sink} if sensor_ids else set()
+    known = {*sensor_ids, *left_out, sink} if sensor_ids else set()
     choice = Choice(picks=Choice.parse(settings.columns).picks)
     sheet, source = read_sheet(
         settings.links, 'links', lambda cells: bool(_named_ends(cells, choice)), settings, notes
     )
-    table = _lay_out(sheet, source, choice, known)
+    table = keep_matching(_lay_out(sheet, source, choice, known), 'links', where, notes)
     ends = _named_ends(table.header, choice) or _likely_ends(table, known)
     notes.append(describe_columns(table, dict(zip(('from', 'to'), ends, strict=True)), 'links'))
+    absent = set(left_out) - {sink}
     rows = _working_rows(table, ends, notes)
+    rows = [row for row in rows if absent.isdisjoint(row.cells[end.place] for end in ends)]
     pairs = [(str(row.cells[ends[0].place]), str(row.cells[ends[1].place])) for row in rows]
     if not any(sink in pair and pair[0] != pair[1] for pair in pairs):
         raise ValueError(

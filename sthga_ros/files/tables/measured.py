@@ -11,17 +11,20 @@ from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Choice, Column, find_columns, id_rank
 from sthga_ros.files.tables.formats import read_table
 from sthga_ros.files.tables.sheet import Row
-from sthga_ros.files.tables.table import Kind, Table, describe_columns
+from sthga_ros.files.tables.table import Kind, Table, describe_columns, keep_matching
 from sthga_ros.files.text import read_text
+from sthga_ros.files.where import RowFilter
 
 _NO = {'0', 'false', 'no', 'n'}
 _YES = {'1', 'true', 'yes', 'y'}
 
 
-def read_pairs(path: str, settings: SiteSettings, notes: list[str]) -> MeasuredCoverage:
+def read_pairs(
+    path: str, settings: SiteSettings, where: RowFilter, notes: list[str]
+) -> MeasuredCoverage:
     """Read pairs. A row with no sensor declares a target that nothing sees, and the reverse."""
     kind = Kind('pairs', _is_header, _is_data, _name_columns)
-    table = read_table(path, kind, settings, notes)
+    table = keep_matching(read_table(path, kind, settings, notes), 'measured', where, notes)
     used = _pair_columns(table.header, table.choice)
     if not used:
         raise ValueError(
@@ -131,6 +134,7 @@ def _refuse_flags(table: Table, used: dict[str, Column]) -> None:
         values = {row.cells[place].lower() for row in table.rows}
         if values & _NO and values <= _NO | _YES and all(place != c.place for c in used.values()):
             raise ValueError(
-                f'{table.source}: every row counts as seen, but {name!r} may say otherwise. Remove '
-                f'the rows that are not, or confirm with --columns "target={used["target"].name}"'
+                f'{table.source}: every row counts as seen, but {name!r} may say otherwise. Keep '
+                f'some with --where "{name}=VALUE", or confirm '
+                f'with --columns "target={used["target"].name}"'
             )

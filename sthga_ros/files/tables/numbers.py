@@ -131,9 +131,12 @@ class NumberStyle:
 
 def read_degrees(cell: str, hemispheres: str) -> float:
     """A latitude ('NS') or longitude ('EW'), also in the forms 37.8 S and 37°48'12"S."""
+    refuse_thousands_marks(cell)
     match = _SEXAGESIMAL.fullmatch(cell.upper())
     if not match or (match[1] and match[5]):
         # No angle has thousands, so either mark is a decimal one.
+        if len(re.findall('[.,]', cell)) > 1:
+            raise ValueError(f'{cell!r} is not a number')
         return NumberStyle((), 'point').read(cell.replace(',', '.'), DEGREES)
     side = match[1] or match[5]
     degrees, minutes, seconds = (
@@ -143,6 +146,16 @@ def read_degrees(cell: str, hemispheres: str) -> float:
         raise ValueError(f'{cell!r} is not a {"latitude" if "N" in hemispheres else "longitude"}')
     value = degrees + minutes / 60 + seconds / 3600
     return -value if side in ('-', '−', 'S', 'W') else value
+
+
+def refuse_thousands_marks(cell: str) -> None:
+    """Raise a ValueError for a coordinate such as 482.001.234, which once was 48.2001234."""
+    if re.fullmatch(r"[-+−]?[0-9]{1,3}([.,'’\s][0-9]{3}){2,}([.,]0+)?", cell):
+        raise ValueError(
+            f'{cell!r} is not a coordinate: a spreadsheet seems to have put thousands marks into '
+            'it, and the place of the decimal mark is lost. Use the original file, or import this '
+            'column as text'
+        )
 
 
 def _match(cell: str) -> re.Match[str] | None:

@@ -19,7 +19,8 @@ from sthga_ros.files.tables.formats import read_table
 from sthga_ros.files.tables.numbers import LENGTH, NumberStyle, is_blank, is_number, read_degrees
 from sthga_ros.files.tables.records import GEOMETRY
 from sthga_ros.files.tables.sheet import Row
-from sthga_ros.files.tables.table import Kind, Table, list_rows
+from sthga_ros.files.tables.table import Kind, Table, keep_matching, list_rows
+from sthga_ros.files.where import RowFilter
 
 _IN_DEGREES = [('lat', 'lon'), ('latlon',), ('lonlat',)]
 _UNNAMED = [('x', 'y'), ('point',)]
@@ -27,9 +28,13 @@ _MEASURES = ('x', 'y', 'range', 'endurance', 'yaw', 'bearing', 'heading', 'field
 _TOTALS = ('total', 'totals', 'sum', 'average', 'mean')
 _REAL = r'[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?'
 _PAIR = re.compile(
-    rf'(?:POINT\s*Z?\s*)?[(\[]?\s*({_REAL})(?:\s*[,;]\s*|\s+)({_REAL})(?:[,;\s]+{_REAL})?\s*[)\]]?',
+    r'(?:SRID=(?P<srid>[0-9]+);\s*)?(?:(?:MULTI)?POINT\s*Z?M?\s*\(?)?[(\[]?\s*'
+    rf'(?P<first>{_REAL})(?:\s*[,;]\s*|\s+)(?P<second>{_REAL})'
+    rf'(?:\s*[,;]\s*{_REAL}|(?:\s+{_REAL}){{1,2}}(?=\s*\))|\s+{_REAL})?\s*[)\]]?\)?',
     re.IGNORECASE,
 )
+# No position on a site is this many metres from its origin: the equator is as long.
+_FARTHEST = 4e7
 
 
 @dataclass(frozen=True)
@@ -49,11 +54,23 @@ class PointTable:
 
 
 def read_points(
-    path: str, name: str, settings: SiteSettings, notes: list[str], prefer_metres: bool
+    name: str, settings: SiteSettings, where: RowFilter, notes: list[str], prefer_metres: bool
 ) -> PointTable:
-    """Read the table of `name`. `prefer_metres` decides if it has positions of both kinds."""
+    """Read the positions in a table.
+
+    Args:
+        name: The setting that names the file: `sensors` or `targets`.
+        settings: How to read it.
+        where: Chooses among the rows.
+        notes: Receives what the user should know of how the file was read.
+        prefer_metres: Whether to take x and y from a table that also has latitude and longitude.
+
+    Raises:
+        ValueError: The file is bad, or a row has no usable position.
+    """
     kind = Kind(name, _is_header, _is_data, _name_columns, _TOTALS)
-    table = read_table(path, kind, settings, notes)
+    table = read_table(getattr(settings, name).strip(), kind, settings, notes)
+    table = keep_matching(table, name, where, notes)
     columns = table.columns()
     used = _position_columns(table, columns, prefer_metres)
     style = NumberStyle(
@@ -98,7 +115,9 @@ def _is_header(cells: Sequence[str], choice: Choice) -> bool:
     roles = {role for role, columns in find_columns(cells, choice).items() if columns}
     if roles >= {'x', 'y'} or roles >= {'lat', 'lon'}:
         return True
-    return bool(roles & {'point', 'latlon', 'lonlat'}) and not any(map(is_number, cells))
+    return bool(roles & {'point', 'latlon', 'lonlat'}) and not any(
+        is_number(cell) or _PAIR.fullmatch(cell) for cell in cells
+    )
 
 
 def _is_data(cells: Sequence[str]) -> bool:
@@ -109,6 +128,9 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 def _name_columns(rows: list[Row]) -> list[str]:
     width = max(place for row in rows for place, cell in enumerate(row.cells) if cell) + 1
+    last = rows[0].cells[width - 1 : width]
+    if width <= 2 and any(_PAIR.fullmatch(cell) and not is_number(cell) for cell in last):
+        return ['id', 'position'][-width:]
     # Ids, one coordinate and an empty column must not pass for x and y.
     if width == 2 and not (len(rows[0].cells) > 2 and _starts_with_ids(rows)):
         return ['x', 'y']
@@ -165,11 +187,22 @@ def _system(table: Table, used: dict[str, Column], coordinates: str) -> str:
     unit = next(iter(used.values())).unit
     if unit in numbers.DEGREES:
         return DEGREES
+    if 'point' in used and (code := _embedded_system(table, used['point'])):
+        return code
     if table.sheet.system and ('point' in used or table.sheet.system != GEOJSON):
         return table.sheet.system
     if coordinates == 'auto' and (unit or ('x' in used and used['x'].name in table.choice.names)):
         return METRES
     return BARE if table.guessed or 'point' in used else XY
+
+
+def _embedded_system(table: Table, column: Column) -> str:
+    """The system that PostGIS writes before each point, as in `SRID=4326;POINT (1 2)`; or ''."""
+    matches = (_PAIR.fullmatch(row.cells[column.place]) for row in table.rows)
+    codes = {int(match['srid'] or 0) for match in matches if match} - {0}
+    if len(codes) > 1:
+        raise ValueError(f'{table.source}: the points have different SRIDs: {sorted(codes)}')
+    return f'EPSG:{codes.pop()}' if codes else ''
 
 
 def _position(
@@ -191,14 +224,18 @@ def _position(
             else:
                 units = numbers.DEGREES if column.unit in numbers.DEGREES else LENGTH
                 values[role] = read_measure(cell, column, style, units)
+                if abs(values[role]) > _FARTHEST or units is numbers.DEGREES:
+                    numbers.refuse_thousands_marks(cell)
         except ValueError as error:
             raise ValueError(f'{table.place(row)}, column {column.name!r}: {error}') from None
     if 'x' in values:
         return values['x'], values['y']
     if abs(values['lat']) > 90 or not -180 <= values['lon'] <= 360:
+        lost_mark = all(value.is_integer() for value in values.values())
         raise ValueError(
-            f'{table.place(row)}: latitude {values["lat"]:g}, longitude {values["lon"]:g} is not '
-            'on the globe. If the columns are swapped, or in metres, say so with --columns'
+            f'{table.place(row)}: latitude {values["lat"]:.10g}, longitude {values["lon"]:.10g} is '
+            'not on the globe. If the columns are swapped, or in metres, say so with --columns'
+            + ('. Or has a spreadsheet taken the decimal mark for a thousands mark?' * lost_mark)
         )
     return values['lon'], values['lat']
 
@@ -212,10 +249,10 @@ def _counts_south_or_west(name: str) -> bool:
 
 def _pair(cell: str, role: str, scale: float) -> dict[str, float]:
     match = _PAIR.fullmatch(cell)
-    if not match or not np.isfinite([float(match[1]), float(match[2])]).all():
+    if not match or not np.isfinite([float(match['first']), float(match['second'])]).all():
         raise ValueError(f'{cell[:60]!r} is not a position')
     names = {'point': ('x', 'y'), 'latlon': ('lat', 'lon'), 'lonlat': ('lon', 'lat')}[role]
-    return {names[0]: float(match[1]) * scale, names[1]: float(match[2]) * scale}
+    return {names[0]: float(match['first']) * scale, names[1]: float(match['second']) * scale}
 
 
 def _without(table: Table, missing: list[bool], allowed: bool, notes: list[str]) -> Table:
@@ -228,4 +265,4 @@ def _without(table: Table, missing: list[bool], allowed: bool, notes: list[str])
         )
     notes.append(f'{table.source}: left out {where}, for want of a position')
     kept = [row for row, lacks in zip(table.rows, missing, strict=True) if not lacks]
-    return dataclasses.replace(table, rows=kept)
+    return dataclasses.replace(table, rows=kept, incomplete=rows)

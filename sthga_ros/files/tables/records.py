@@ -33,7 +33,7 @@ def read_records(document: Any, source: str, notes: list[str]) -> list[Sheet]:
 
 def _search(value: Any, name: str, depth: int) -> Iterator[Sheet]:
     if isinstance(value, list) and any(isinstance(item, dict) for item in value):
-        sheet = _from_records(name, enumerate(map(_flatten, value), 1))
+        sheet = sheet_of_records(name, enumerate(map(flatten, value), 1))
         groups = [] if _has_places(sheet) or not depth else value[:_MAX_GROUPS]
         # Records without a position may each hold a list that has them, one for each site.
         inner = [
@@ -49,7 +49,7 @@ def _search(value: Any, name: str, depth: int) -> Iterator[Sheet]:
         if isinstance(value.get('columns'), list) and isinstance(value.get('data'), list):
             yield Sheet(name, _rows(value['data']), 'entry', [*map(_text, value['columns'])])
         elif records := _transposed(value) or _keyed(value):
-            yield _from_records(name, enumerate(records, 1))
+            yield sheet_of_records(name, enumerate(records, 1))
         else:
             for key, item in value.items():
                 yield from _search(item, f'{name}.{key}' if name else str(key), depth - 1)
@@ -81,7 +81,7 @@ def _transposed(value: dict[Any, Any]) -> list[dict[str, str]]:
         for name, item in value.items()
     }
     keys = {key: None for column in columns.values() for key in column}
-    return [_flatten({name: column.get(key) for name, column in columns.items()}) for key in keys]
+    return [flatten({name: column.get(key) for name, column in columns.items()}) for key in keys]
 
 
 def _keyed(value: dict[Any, Any]) -> list[dict[str, str]]:
@@ -92,7 +92,7 @@ def _keyed(value: dict[Any, Any]) -> list[dict[str, str]]:
             item = {'position': item}
         if item is not None and not isinstance(item, dict):
             return []
-        record = _flatten(item)
+        record = flatten(item)
         records.append(record if 'id' in record else {'id': _text(key), **record})
     # In {sensors: {a: {x: 1, y: 2}}}, it is not `sensors` that is an id.
     direct = [[name for name in record if _is_own(name)] for record in records[:20]]
@@ -112,18 +112,19 @@ def _from_features(document: Any, source: str, notes: list[str]) -> Sheet:
         if kind not in ('Point', 'MultiPoint', None):
             others += 1
             continue
-        record = _flatten(feature['properties'])
+        record = flatten(feature['properties'])
         if feature.get('id') is not None:
             record['feature id' if 'id' in record else 'id'] = _text(feature['id'])
         for point in points if kind == 'MultiPoint' and isinstance(points, list) else [points]:
             records.append((number, {**record, GEOMETRY: _text(point or None)}))
     if others:
         notes.append(f'{source}: left out {others} features that are not points')
-    sheet = _from_records('', records)
+    sheet = sheet_of_records('', records)
     return dataclasses.replace(sheet, counted_in='feature', system=system_of(document, source))
 
 
-def _from_records(name: str, numbered: Iterable[tuple[int, dict[str, str]]]) -> Sheet:
+def sheet_of_records(name: str, numbered: Iterable[tuple[int, dict[str, str]]]) -> Sheet:
+    """A sheet with a column for every key of these records, which come with their numbers."""
     records = [(number, record) for number, record in numbered if record]
     # Records that were typed by hand may spell a key in several cases.
     names = {key.casefold(): key for _, record in records for key in record}
@@ -144,7 +145,8 @@ def _rows(items: list[Any]) -> list[Row]:
     ]
 
 
-def _flatten(record: Any, prefix: str = '', depth: int = _DEPTH) -> dict[str, str]:
+def flatten(record: Any, prefix: str = '', depth: int = _DEPTH) -> dict[str, str]:
+    """The values of a record as text, with the keys of nested ones joined by dots."""
     if not isinstance(record, dict):
         return {} if record is None else {'value': _text(record)}
     flat = {}
@@ -156,7 +158,7 @@ def _flatten(record: Any, prefix: str = '', depth: int = _DEPTH) -> dict[str, st
                 value.get('coordinates')
             )
         elif isinstance(value, dict) and depth:
-            flat.update(_flatten(value, name + '.', depth - 1))
+            flat.update(flatten(value, name + '.', depth - 1))
         else:
             flat[name] = _text(value)
     return flat

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from sthga_ros.files.tables.columns import Choice, Column, find_columns, words_of
 from sthga_ros.files.tables.numbers import ANGLE, LENGTH, TIME, is_blank, is_number
 from sthga_ros.files.tables.sheet import Row, Sheet
+from sthga_ros.files.where import RowFilter
 
 _HEADER_WITHIN = 200
 _FOOTER = re.compile(
@@ -42,7 +44,14 @@ class Table:
     """Rows of equal length under a header.
 
     Attributes:
+        source: The file, and the sheet if it has several, for messages.
+        sheet: What the rows were taken from.
+        choice: The setting `columns`.
         guessed: Whether the header was made up, since neither the file nor the user gave one.
+        named: Whether the header is that of the setting `columns`.
+        tested: The indices of the columns that the setting `where` looked at.
+        unmatched: The rows that `where` left out.
+        incomplete: The rows that were left out for want of a position.
     """
 
     source: str
@@ -51,6 +60,10 @@ class Table:
     rows: list[Row]
     choice: Choice
     guessed: bool = False
+    named: bool = False
+    tested: frozenset[int] = frozenset()
+    unmatched: Sequence[Row] = ()
+    incomplete: Sequence[Row] = ()
 
     def place(self, row: Row) -> str:
         """Where a row is, for a message."""
@@ -76,6 +89,17 @@ class Table:
         return first
 
 
+def keep_matching(table: Table, scope: str, where: RowFilter, notes: list[str]) -> Table:
+    """The table less the rows that fail the setting `where`. `scope` is the table's setting."""
+    kept = where.select(scope, table.source, table.header, [r.cells for r in table.rows], notes)
+    return dataclasses.replace(
+        table,
+        rows=[row for row, keep in zip(table.rows, kept, strict=True) if keep],
+        unmatched=[row for row, keep in zip(table.rows, kept, strict=True) if not keep],
+        tested=frozenset(where.tested_columns(scope, table.header)),
+    )
+
+
 def list_rows(rows: Sequence[Row], counted_in: str) -> str:
     """Some row numbers, for a message."""
     more = f' and {len(rows) - 5} more' if len(rows) > 5 else ''
@@ -83,15 +107,16 @@ def list_rows(rows: Sequence[Row], counted_in: str) -> str:
 
 
 def describe_columns(table: Table, used: Mapping[str, Column], what: str) -> str:
-    """A note on which columns were used."""
+    """A note on which columns were used. `what` names the rows, in the plural."""
+    count = len(table.rows)
     roles = ', '.join(
         role if column.name == role else f'{role} = {column.name!r}'
         for role, column in used.items()
     )
-    places = {column.place for column in used.values()}
+    places = {column.place for column in used.values()} | table.tested
     unused = [name for place, name in enumerate(table.header) if name and place not in places]
     return (
-        f'{table.source}: {len(table.rows):,} {what}; '
+        f'{table.source}: {count:,} {what[:-1] if count == 1 else what}; '
         + (f'no header, so took the columns as {roles}' if table.guessed else f'columns {roles}')
         + (f'; not used: {", ".join(unused[:12])}{", ..." * (len(unused) > 12)}' if unused else '')
     )
@@ -135,19 +160,20 @@ def lay_out(sheet: Sheet, source: str, kind: Kind, choice: Choice, notes: list[s
         else:
             rows = _rows_without_header(sheet, source, kind, choice)
             skipped = sheet.rows[: -len(rows)]
-        rows, asides = _drop_asides(rows, sheet.separator, kind)
-        skipped += asides
+        rows, not_data = _drop_comments_and_footer(rows, sheet.separator, kind)
+        skipped += not_data
     if not rows:
         raise ValueError(f'{source} has a header but no {kind.name}')
     if skipped:
         notes.append(f'{source}: left out {list_rows(skipped, sheet.counted_in)}, as not data')
     guessed = header is None and not choice.names
+    named = header is None and not guessed
     if header is None:
         try:
             header = _given_names(choice, rows) if choice.names else kind.name_columns(rows)
         except ValueError as error:
             raise ValueError(f'{source}, {sheet.counted_in} {rows[0].number}: {error}') from None
-    table = Table(source, sheet, header, rows, choice, guessed)
+    table = Table(source, sheet, header, rows, choice, guessed, named)
     fit_rows(table)
     return table
 
@@ -214,17 +240,19 @@ def _is_like(row: Row, data: Row) -> bool:
     )
 
 
-def _drop_asides(rows: list[Row], separator: str, kind: Kind) -> tuple[list[Row], list[Row]]:
+def _drop_comments_and_footer(
+    rows: list[Row], separator: str, kind: Kind
+) -> tuple[list[Row], list[Row]]:
     """Part the data from comments and a footer. If all data starts with #, that is in the ids."""
     hashed_ids = all(row.commented for row in rows)
     kept: list[Row] = []
-    asides: list[Row] = []
+    not_data: list[Row] = []
     for row in rows:
         is_comment = row.commented and not (hashed_ids and kind.is_data(row.cells))
-        (asides if is_comment else kept).append(row)
+        (not_data if is_comment else kept).append(row)
     while len(kept) > 1 and _is_footer(kept[-1], kept[-2], separator, kind):
-        asides.append(kept.pop())
-    return kept, asides
+        not_data.append(kept.pop())
+    return kept, not_data
 
 
 def _is_footer(row: Row, above: Row, separator: str, kind: Kind) -> bool:

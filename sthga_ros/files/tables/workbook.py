@@ -5,21 +5,20 @@ from __future__ import annotations
 import io
 import re
 import warnings
-import zipfile
 from typing import Any
 
 from sthga_ros.files.tables.numbers import Literal
 from sthga_ros.files.tables.sheet import Row, Sheet, trim
-from sthga_ros.files.text import MAX_BYTES
 
 
 def read_workbook(data: bytes, source: str, notes: list[str]) -> list[Sheet]:
-    """The visible worksheets of an xlsx file, with the saved values of their formulas."""
+    """The visible worksheets of an xlsx file, with the saved values of their formulas.
+
+    The caller has checked that it unpacks within the limit (see `archives.unpack`).
+    """
     import openpyxl
 
     try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
-            raise ValueError(f'it unpacks to more than {MAX_BYTES // 2**20} MiB')
         with warnings.catch_warnings():
             # They concern styles and extensions, which do not matter here.
             warnings.simplefilter('ignore')

@@ -32,7 +32,7 @@ def test_ids_come_from_the_best_usable_column(tmp_path, text, ids):
 
 def test_the_notes_say_which_columns_were_used(tmp_path):
     (note,) = table(tmp_path, 'MAC,East,North,z\na,1,2,3\n').notes
-    assert note.endswith("1 sensors; columns id = 'MAC', x = 'East', y = 'North'; not used: z")
+    assert note.endswith("1 sensor; columns id = 'MAC', x = 'East', y = 'North'; not used: z")
 
 
 @pytest.mark.parametrize(

@@ -64,5 +64,5 @@ def test_a_formula_with_no_saved_value_is_not_taken_for_a_blank(tmp_path):
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):
-    with pytest.raises(ValueError, match='cannot be read as an xlsx workbook'):
+    with pytest.raises(ValueError, match='cannot be read as .* workbook'):
         read(sensors=write(tmp_path, 'a.xlsx', b'PK\x03\x04 cut short'))

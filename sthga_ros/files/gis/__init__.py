@@ -1,0 +1,1 @@
+"""GPX, KML, KMZ, GeoPackage and Shapefile, read through pyogrio."""
