@@ -2,13 +2,14 @@
 
 from launch import LaunchDescription
 
-from sthga_ros.nodes import composition, launching
+from sthga_ros.nodes.launching import composition, description
 from sthga_ros.nodes.options import LaunchSettings
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(
+    return description.describe(
         (*composition.SCHEDULER, LaunchSettings),
         'scheduler.yaml',
-        lambda values: [composition.part('scheduler', values, composition.SCHEDULER)],
+        {'scheduler': composition.SCHEDULER},
+        lambda values: [composition.process('scheduler', values, composition.SCHEDULER)],
     )

@@ -2,8 +2,10 @@
 
 from launch import LaunchDescription
 
-from sthga_ros.nodes import composition, launching
+from sthga_ros.nodes.launching import composition, description
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(composition.SIM, 'sim.yaml', composition.sim_parts)
+    return description.describe(
+        composition.SIM, 'sim.yaml', composition.SIM_NODES, composition.sim_processes
+    )

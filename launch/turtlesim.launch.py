@@ -5,18 +5,19 @@ from launch.actions import Shutdown
 from launch_ros.actions import Node
 
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes import launching
-from sthga_ros.nodes.composition import SCHEDULER, Part, Values, part
 from sthga_ros.nodes.devices.settings import HostSettings
-from sthga_ros.nodes.options import MonitorSettings, SimLaunchSettings
+from sthga_ros.nodes.launching import description
+from sthga_ros.nodes.launching.arguments import Values
+from sthga_ros.nodes.launching.composition import MONITOR, SCHEDULER, Process, process
+from sthga_ros.nodes.options import SimLaunchSettings
 from sthga_ros.resources import config_path
 from sthga_ros.views import palette
 
 BRIDGE = (SiteSettings, HostSettings)
-MONITOR = (*SCHEDULER, MonitorSettings)
+NODES = {'scheduler': SCHEDULER, 'turtlesim_bridge': BRIDGE, 'field_monitor': MONITOR}
 
 
-def compose(values: Values) -> list[Part | Action]:
+def compose(values: Values) -> list[Process | Action]:
     values = {**values, 'sensors': values.get('sensors') or str(config_path('turtlesim.csv'))}
     read_site(SiteSettings.pick(values)).require_complete()
     colour = zip('rgb', palette.REGION.rgb255, strict=True)
@@ -32,11 +33,12 @@ def compose(values: Values) -> list[Part | Action]:
     )
     return [
         turtlesim,
-        part('turtlesim_bridge', values, BRIDGE),
-        part('scheduler', values, SCHEDULER),
-        part('field_monitor', values, MONITOR),
+        process('turtlesim_bridge', values, BRIDGE),
+        process('scheduler', values, SCHEDULER),
+        process('field_monitor', values, MONITOR),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe((*MONITOR, *BRIDGE, SimLaunchSettings), 'turtlesim.yaml', compose)
+    kinds = (*SCHEDULER, *MONITOR, *BRIDGE, SimLaunchSettings)
+    return description.describe(kinds, 'turtlesim.yaml', NODES, compose)

@@ -14,23 +14,22 @@ from sthga_ros.cli.console import FAILED, say
 from sthga_ros.cli.flags import Subparsers
 from sthga_ros.cli.supervisor import Child, supervise
 from sthga_ros.interfaces.first_use import RosUnavailable, executable_command, prepare_ros
-from sthga_ros.nodes import composition
+from sthga_ros.nodes.launching import arguments, composition
 from sthga_ros.nodes.options import LaunchSettings
-from sthga_ros.resources import config_path
 
 _DEFAULTS = 'sim.yaml'
 
 
 def add_parser(subparsers: Subparsers) -> None:
     """Add the `sim` command."""
-    shipped = composition.read_parameters(config_path(_DEFAULTS))
+    shipped = arguments.shipped_values(_DEFAULTS)
     lines = [
         textwrap.fill(
             f'  {name:<21} {item.help(shipped.get(name, item.default))}',
             100,
             subsequent_indent=' ' * 24,
         )
-        for name, item in composition.arguments(composition.SIM).items()
+        for name, item in arguments.settings_of(composition.SIM).items()
     ]
     parser = subparsers.add_parser(
         'sim',
@@ -45,27 +44,32 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Start the nodes, and wait until they end or Ctrl-C."""
-    values = composition.choose(composition.SIM, _DEFAULTS, _parse(args.settings))
-    parts, launch = composition.sim_parts(values), LaunchSettings.pick(values)
+    given = _parse(args.settings)
+    values = arguments.choose(composition.SIM, _DEFAULTS, given, composition.SIM_NODES, _warn)
+    nodes, launch = composition.sim_processes(values), LaunchSettings.pick(values)
     if launch.rviz and not shutil.which('rviz2'):
         raise ValueError('rviz:=true needs rviz2, which is not installed here')
     try:
         prepare_ros()
-        commands = [executable_command(part.executable) for part in parts]
+        commands = [executable_command(node.executable) for node in nodes]
     except RosUnavailable as error:
         say(f'sthga: error: {error}')
         return FAILED
     if launch.rviz:
-        parts.append(composition.part('rviz2', values, (), essential=False))
+        nodes.append(composition.process('rviz2', values, (), essential=False))
         commands.append(['rviz2', *composition.rviz_arguments(values)])
     shared = ['--ros-args', '--log-level', launch.log_level]
     shared += ['-r', '__ns:=/' + launch.namespace.strip('/')]
     with tempfile.TemporaryDirectory(prefix='sthga-sim-') as folder:
         children = []
-        for part, command in zip(parts, commands, strict=True):
-            command = [*command, *shared, '--params-file', str(part.write_parameters(Path(folder)))]
-            children.append(Child(part.executable, command, part.essential))
+        for node, command in zip(nodes, commands, strict=True):
+            command = [*command, *shared, '--params-file', str(node.write_parameters(Path(folder)))]
+            children.append(Child(node.executable, command, node.essential))
         return supervise(children, {**os.environ, **composition.environment(values)})
+
+
+def _warn(text: str) -> None:
+    say(f'sthga: warning: {text}')
 
 
 def _parse(words: Sequence[str]) -> dict[str, str]:

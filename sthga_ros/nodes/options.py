@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sthga_ros.control.options import ControlSettings
 from sthga_ros.settings import Settings, setting
 
 
@@ -15,10 +16,28 @@ class FrameSettings(Settings):
 
 
 @dataclass(frozen=True)
-class SchedulerSettings(FrameSettings):
-    """The scheduler node's own settings."""
+class MapSettings(FrameSettings):
+    """A region that arrives on a topic."""
 
     region_topic: str = setting('', 'Take the region from this nav_msgs/OccupancyGrid topic.')
+    free_threshold: int = setting(
+        25, 'Cells on region_topic with an occupancy below this percentage are free.', 1, 100
+    )
+
+
+@dataclass(frozen=True)
+class ListenerSettings(MapSettings):
+    """Those of a node that only watches a fleet."""
+
+    status_timeout: float = setting(
+        ControlSettings.status_timeout, 'Seconds of silence until a sensor is shown dead.', 0.01
+    )
+
+
+@dataclass(frozen=True)
+class SchedulerSettings(MapSettings):
+    """The scheduler node's own settings."""
+
     autostart: bool = setting(True, 'Configure and activate without a lifecycle manager.')
 
 

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from sthga_ros.nodes import composition
+from sthga_ros.nodes.launching import arguments, composition
 from support.cli import sthga
 from support.processes import running
 
@@ -13,7 +13,7 @@ SMALL = ('count:=20', 'range:=30', 'window:=false')
 
 
 def chosen(**given):
-    return composition.choose(composition.SIM, 'sim.yaml', given)
+    return arguments.choose(composition.SIM, 'sim.yaml', given, composition.SIM_NODES, pytest.fail)
 
 
 @pytest.mark.parametrize(

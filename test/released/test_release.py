@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from sthga_ros.files.results.saved import read_result
-from sthga_ros.nodes import composition
+from sthga_ros.nodes.launching import arguments, composition
 from sthga_ros.resources import share_folder
 from support import released
 from support.cli import sthga
@@ -83,7 +83,8 @@ def test_a_devices_file_means_what_it_meant(release):
 @each('config/*.yaml')
 def test_a_launch_file_takes_a_released_parameter_file_whole(path):
     kinds, defaults = released.launch_settings(share_folder() / f'launch/{path.stem}.launch.py')
-    values = composition.choose(kinds, defaults, {'params_file': str(path)})
+    nodes = {'scheduler': composition.SCHEDULER}
+    values = arguments.choose(kinds, defaults, {'params_file': str(path)}, nodes, pytest.fail)
     assert broken(yaml.safe_load(path.read_text())['/**']['ros__parameters'], values) == []
 
 

@@ -141,11 +141,11 @@ def launch_settings(path):
 
 def launch_arguments():
     """Describe the arguments of each launch file, with their types and choices."""
-    from sthga_ros.nodes import composition
+    from sthga_ros.nodes.launching import arguments
 
     found = {}
     for path in sorted((share_folder() / 'launch').glob('*.launch.py')):
-        for name, item in composition.arguments(launch_settings(path)[0]).items():
+        for name, item in arguments.settings_of(launch_settings(path)[0]).items():
             found[f'{path.name} {name}'] = type(item.default).__name__
             found.update({f'{path.name} {name}:={choice}': 'choice' for choice in item.choices})
     return found

@@ -39,6 +39,7 @@ class SiteSource:
 
     def __init__(self, node: Node, site: SiteSettings, settings: SchedulerSettings) -> None:
         self._node, self._settings, self._frame_id = node, site, settings.frame_id
+        self._threshold = settings.free_threshold
         self.task: Task | None = None
         self._grid: OccupancyGrid | None = None
         self._grid_key: object = None
@@ -111,7 +112,9 @@ class SiteSource:
         if len(grid.data) != info.height * info.width:
             raise ValueError(f'it is {info.width} x {info.height}, but has {len(grid.data)} cells')
         cells = np.asarray(grid.data).reshape(info.height, info.width)
-        region, walls = read_occupancy(cells, info.resolution, origin, clearance=settings.clearance)
+        region, walls = read_occupancy(
+            cells, info.resolution, origin, self._threshold, settings.clearance
+        )
         walls = walls if settings.walls == 'region' else self._site.walls
         layout = self.task.goal.layout if self.task else None
         if self.task and layout and layout.region == region and self.task.goal.walls == walls:

@@ -1,4 +1,4 @@
-"""What the launch files share. Only they import this, as it needs the `launch` package."""
+"""Builds the description of a launch file. Only those import this, as it needs `launch`."""
 
 from __future__ import annotations
 
@@ -10,37 +10,49 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    OpaqueFunction,
+    SetEnvironmentVariable,
+    Shutdown,
+)
 from launch.events.process import ProcessExited
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from sthga_ros.nodes import composition
-from sthga_ros.nodes.composition import Kinds, Part, Values
+from sthga_ros.nodes.launching import arguments, composition
+from sthga_ros.nodes.launching.arguments import Kinds, Nodes, Values
+from sthga_ros.nodes.launching.composition import Process
 from sthga_ros.nodes.options import LaunchSettings, SimLaunchSettings
-from sthga_ros.resources import config_path
 
 
 def describe(
-    kinds: Kinds, defaults: str, compose: Callable[[Values], Iterable[Any]]
+    kinds: Kinds, defaults: str, nodes: Nodes, compose: Callable[[Values], Iterable[Any]]
 ) -> LaunchDescription:
     """A launch description with one argument for each setting of these kinds.
+
+    It has a scope of its own: a file that includes it sees none of its arguments' defaults, and
+    none of the environment variables that it sets.
 
     Args:
         kinds: Settings classes, among them `LaunchSettings` or `SimLaunchSettings`.
         defaults: The file in config/ whose values hold unless `params_file` or an argument says
             otherwise.
-        compose: From the checked values, gives each `Part` or launch action to start.
+        nodes: The name and the settings classes of each node that `params_file` may address.
+        compose: From the checked values, gives each `Process` or launch action to start.
     """
-    known = composition.arguments(kinds)
-    shipped = composition.read_parameters(config_path(defaults))
+    known, shipped = arguments.settings_of(kinds), arguments.shipped_values(defaults)
 
     def start(context: LaunchContext) -> list[Any]:
-        given = {name: context.launch_configurations[name] for name in known}
-        values = composition.choose(kinds, defaults, {n: v for n, v in given.items() if v != ''})
+        configurations = context.launch_configurations
+        given = {name: configurations[name] for name in known if configurations[name] != ''}
+        warn, outer = get_logger('sthga_ros').warning, configurations.get('ros_namespace', '')
+        values = arguments.choose(kinds, defaults, given, nodes, warn, outer)
         variables = composition.environment(values) if SimLaunchSettings in kinds else {}
         actions = [SetEnvironmentVariable(*variable) for variable in variables.items()]
         for item in compose(values):
-            actions.append(_node(item, values) if isinstance(item, Part) else item)
+            actions.append(_node(item, values) if isinstance(item, Process) else item)
         settings = LaunchSettings.pick(values)
         if settings.rviz:
             actions.append(
@@ -61,7 +73,7 @@ def describe(
         )
         for name, item in known.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=start)])])
 
 
 def scratch_folder() -> Path:
@@ -71,21 +83,21 @@ def scratch_folder() -> Path:
     return Path(folder)
 
 
-def _node(part: Part, values: Values) -> Node:
+def _node(process: Process, values: Values) -> Node:
     def end_all(event: ProcessExited, context: LaunchContext) -> Shutdown:
         # Only an exception gives the launch an exit code other than 0.
         if event.returncode > 0 and not context.is_shutdown:
-            raise RuntimeError(f'{part.executable} failed: its own message is above')
-        return Shutdown(reason=f'{part.executable} ended')
+            raise RuntimeError(f'{process.executable} failed: its own message is above')
+        return Shutdown(reason=f'{process.executable} ended')
 
     settings = LaunchSettings.pick(values)
     return Node(
         package='sthga_ros',
-        executable=part.executable,
+        executable=process.executable,
         namespace=settings.namespace,
         # In the file that launch would write from a dict, the text 1e5 becomes a number.
-        parameters=[part.write_parameters(scratch_folder())] if part.parameters else [],
+        parameters=[process.write_parameters(scratch_folder())] if process.parameters else [],
         ros_arguments=['--log-level', settings.log_level],
         output='screen',
-        on_exit=end_all if part.essential else None,
+        on_exit=end_all if process.essential else None,
     )

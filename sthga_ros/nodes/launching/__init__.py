@@ -1,0 +1,1 @@
+"""What the launch files and `sthga sim` start, and with which parameters."""
