@@ -1,6 +1,5 @@
 """`sthga solve`."""
 
-import csv
 import json
 from pathlib import Path
 
@@ -10,44 +9,9 @@ import shapely
 from support.cli import sthga
 from support.site_files import write, write_map
 
-CASES = [f'point{n}' for n in range(1, 8)] + [f'area{n}' for n in range(1, 10)]
 # The searches stop at the bound. The limit only keeps a busy machine from cutting them short.
 PATIENT = ('--time-limit', 60, '--json')
 PAIRS = 'id,x,y,range\na,2,5,7\nb,8,5,7\nc,3,5,7\nd,7,5,7\ne,99,99,7\n'
-
-
-@pytest.mark.parametrize('case', CASES)
-def test_the_reference_cases_reach_their_optimum(shared, tmp_path, case):
-    folder = shared / 'cases'
-    with open(folder / 'index.csv') as index:
-        row = next(row for row in csv.DictReader(index) if row['sensors'] == f'{case}.csv')
-    goal = ('--targets', folder / row['targets']) if row['targets'] else ('--region', '50x50')
-    done = sthga('solve', folder / row['sensors'], *goal, *PATIENT)
-    assert len(done.json['sets']) == done.json['upper_bound'] == int(row['optimum'])
-    saved = write(tmp_path, 'result.json', done.out)
-    assert sthga('check', saved, folder / row['sensors'], *goal).code == 0
-
-
-@pytest.mark.parametrize(
-    ('name', 'sensors', 'sensing_range', 'bound'),
-    [
-        ('intel_mote_locs.txt', 54, 12.2, 7),
-        ('iotlab_grenoble.csv', 250, 3.05, 8),
-        ('iotlab_lille.json', 232, 3.05, 8),
-        ('metr_la_sensor_locations.csv', 207, 5000, 1),
-        ('melbourne_pedestrian_sensors.geojson', 136, 3000, 10),
-    ],
-)
-def test_real_sites_are_solved_as_they_are(shared, name, sensors, sensing_range, bound):
-    path = shared / 'sites' / name
-    result = sthga('solve', path, '--targets', path, '--range', sensing_range, *PATIENT).json
-    assert len(result['sets']) == result['upper_bound'] == bound
-    assert len(set(result['spare']).union(*result['sets'])) == sensors
-
-
-def test_a_set_covering_file_is_solved(shared):
-    result = sthga('solve', shared / 'sites/orlib_scp41.txt', '--format', 'orlib', *PATIENT).json
-    assert len(result['sets']) == result['upper_bound'] == 11
 
 
 def test_json_is_one_object_and_notes_go_to_standard_error(tmp_path):

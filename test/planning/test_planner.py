@@ -1,4 +1,4 @@
-import csv
+import math
 import pickle
 import random
 import subprocess
@@ -9,6 +9,7 @@ import shapely
 
 from sthga_ros.planning import MeasuredCoverage, Planner, Sensor
 from sthga_ros.simulation import deployments
+from support import cases
 from support.geometry import blind_points
 
 SQUARE = shapely.box(0, 0, 50, 50)
@@ -25,24 +26,15 @@ def set_of(plan):
     return {name: place for place, members in enumerate(plan.sets) for name in members}
 
 
-def read(path):
-    with open(path, newline='') as file:
-        return list(csv.DictReader(file))
-
-
-def test_every_reference_case_reaches_its_optimum(shared):
-    for case in read(shared / 'cases' / 'index.csv'):
-        rows = read(shared / 'cases' / case['sensors'])
-        sensors = [Sensor(r['id'], float(r['x']), float(r['y']), float(r['range'])) for r in rows]
-        goal = {'region': SQUARE}
-        if case['targets']:
-            rows = read(shared / 'cases' / case['targets'])
-            goal = {'targets': [(float(r['x']), float(r['y'])) for r in rows]}
-        planner = Planner(**goal)
-        plan = planner.update(sensors, time_limit=None, max_evaluations=2_000_000)
-        assert len(plan.sets) == plan.upper_bound == int(case['optimum']), case['sensors']
-        if case['eta']:
-            assert planner.redundancy_rate() == pytest.approx(float(case['eta']), abs=0.006)
+@pytest.mark.parametrize('name', cases.GENERATED + cases.shared_cases())
+def test_every_reference_case_reaches_its_optimum(name):
+    case = cases.case(name)
+    planner = Planner(**case.rule_arguments())
+    plan = planner.update(case.sensors, time_limit=None, max_evaluations=2_000_000)
+    assert len(plan.sets) == plan.upper_bound == case.optimum
+    if not case.targets:
+        sensed = sum(math.pi * sensor.range**2 for sensor in case.sensors)
+        assert planner.redundancy_rate() == pytest.approx(sensed / SQUARE.area / case.optimum)
 
 
 @pytest.mark.parametrize('algorithm', ['guided', 'paper'])

@@ -1,15 +1,13 @@
 """Whole lives, under each policy and each fault."""
 
 import collections
-import csv
 import itertools
 
 import pytest
-import shapely
 
-from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.simulation.life import Scenario, simulate
 from sthga_ros.simulation.options import POLICIES, DeviceSettings, LifeSettings, NetworkSettings
+from support import cases
 from support.crowds import TARGETS, scattered, twins
 from support.geometry import blind_points
 
@@ -54,12 +52,10 @@ def test_the_slots_are_unbroken_covers_within_every_battery(policy):
     assert max(used.values()) <= 500 + 1e-6
 
 
-@pytest.mark.parametrize('case', ['area1', 'tight4'])
-def test_a_faultless_life_reaches_the_bound_with_about_one_wake_up_a_sensor(shared, case):
-    with open(shared / 'cases' / f'{case}.csv') as table:
-        rows = list(csv.reader(table))[1:]
-    sensors = [Sensor(name, *map(float, numbers)) for name, *numbers in rows]
-    life = simulate(Scenario(sensors, {'region': shapely.box(0, 0, 50, 50)}))
+@pytest.mark.parametrize('name', ['area1', 'tight4'])
+def test_a_faultless_life_reaches_the_bound_with_about_one_wake_up_a_sensor(name):
+    sensors = cases.case(name).sensors
+    life = simulate(Scenario(sensors, cases.case(name).rule_arguments()))
     assert 0.995 <= life.lifetime / life.bound <= 1 + 1e-9
     assert life.wake_ups < 2 * len(sensors)
 
