@@ -12,9 +12,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from sthga_ros.coverage.bits import Array
-from sthga_ros.coverage.cells.area_and_targets import AreaAndTargets
 from sthga_ros.coverage.cells.base import Cells
-from sthga_ros.coverage.cells.floor import Floor
 from sthga_ros.coverage.cells.grid import (
     CELLS_PER_RANGE,
     MAX_CELLS,
@@ -22,10 +20,12 @@ from sthga_ros.coverage.cells.grid import (
     Grid,
     grid_shape,
 )
+from sthga_ros.coverage.cells.joined import Joined, with_pieces
 from sthga_ros.coverage.cells.raster import SIDE
 from sthga_ros.coverage.cells.targets import MeasuredTargets, Targets
-from sthga_ros.coverage.geometry.cutting import areal
-from sthga_ros.coverage.geometry.walls import index_walls
+from sthga_ros.coverage.geometry.overlay import areal
+from sthga_ros.coverage.geometry.scan import ring_segments
+from sthga_ros.coverage.geometry.walls import Walls, index_walls
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import MAX_LENGTH
 
@@ -87,7 +87,7 @@ class Layout:
                 if self.region.is_empty:
                     raise ValueError('solid walls fill the region. Is its outline meant instead?')
             self._area = float(shapely.area(self.region))
-        self._targets: Cells | None = None
+        self._targets: Targets | MeasuredTargets | None = None
         if self.points is not None:
             self._targets = Targets(self.points, self.walls, self.region)
         elif measured is not None:
@@ -125,15 +125,22 @@ class Layout:
         shape = grid_shape(self._bounds, size)
         # Until there are sensors to size the cells, cutting them along the walls would be wasted.
         walls = self.walls if size < math.inf else None
-        grid = current.area if isinstance(current, AreaAndTargets) else current
-        fits = isinstance(grid, Grid) and grid.shape == shape
-        if current is not None and fits and isinstance(grid, Floor) == (walls is not None):
+        grid = current.grid if isinstance(current, Joined) else current
+        if current and isinstance(grid, Grid) and (grid.shape, grid.walls) == (shape, walls):
             return current
+        grid = Grid(self.region, self._bounds, shape, walls)
+        cells = Joined(grid, [self._targets]) if isinstance(self._targets, Targets) else grid
         if walls is None:
-            grid = Grid(self.region, self._bounds, shape)
-        else:
-            grid = Floor(self.region, self._bounds, shape, walls)
-        return grid if self._targets is None else AreaAndTargets(grid, self._targets)
+            return cells
+        # No sensor could see all of a square that a wall runs through.
+        replaced, pieces = grid.cut_along(self._walls_and_border(walls))
+        if len(replaced) == grid.count and not pieces.size:
+            raise ValueError('the walls leave nothing of the region to cover')
+        return with_pieces(cells, replaced, pieces)
+
+    def _walls_and_border(self, walls: Walls) -> Array:
+        """Their segments, as float64 (n, 2, 2). Those that they share may stand twice."""
+        return np.concatenate((walls.segments, ring_segments(self.region)))
 
 
 def reference_range(ranges: Sequence[float]) -> float | None:

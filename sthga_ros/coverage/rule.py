@@ -20,6 +20,8 @@ MAX_K = 64
 # A set is credited only with whole cells, so under a share the rim of each blind spot is lost too.
 # A finer grid than the paper's keeps that loss small.
 CELLS_PER_RANGE_UNDER_A_SHARE = 32
+# Among walls the blind spots are long, thin shadows, which are mostly rim.
+CELLS_PER_RANGE_AMONG_WALLS = 96
 
 
 class CoverRule:
@@ -62,7 +64,11 @@ class CoverRule:
             raise ValueError(f'min_coverage must be above 0 and at most 1, not {min_coverage!r}')
         self.k, self.min_coverage, self.connected = int(k), float(min_coverage), bool(connected)
         self.radio: Radio | None = radio_from(sink, communication_range, links, self.connected)
-        fineness = CELLS_PER_RANGE if min_coverage == 1 else CELLS_PER_RANGE_UNDER_A_SHARE
+        fineness = CELLS_PER_RANGE
+        if min_coverage < 1:
+            fineness = (
+                CELLS_PER_RANGE_UNDER_A_SHARE if walls is None else CELLS_PER_RANGE_AMONG_WALLS
+            )
         self.layout = Layout(region, targets, measured, walls, cell_size, fineness)
         self.walls = walls
         self._arguments: dict[str, Any] = {

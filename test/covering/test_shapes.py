@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from shapely import affinity
 
 from sthga_ros.coverage.bits import unpack
-from sthga_ros.coverage.cells.base import cell_numbers
+from sthga_ros.coverage.cells.blocks import cell_numbers
 from sthga_ros.coverage.geometry.outline import outlines
 from sthga_ros.coverage.layout import Layout
 from sthga_ros.coverage.sensor import Sensor
@@ -189,11 +189,11 @@ def test_a_sensor_may_cover_nothing(sensor, walls):
         ({'cell_size': 1e-300}, 'the limit is 4,000,000 cells'),
         ({'region': shapely.box(0, 0, 1e9, 1e9)}, 'the limit is 4,000,000 cells'),
         ({'region': shapely.box(0, 0, 1e-3, 1e-3), 'cell_size': 1e-5}, 'in metres'),
-        ({'cell_size': 0.005, 'walls': PARTITION}, 'larger cell size'),
+        ({'cell_size': 0.005}, 'larger cell size'),
     ],
 )
 def test_impossible_sites_are_refused_with_the_cause(arguments, cause):
-    sensors = [Sensor(str(i), 1, 1, 20) for i in range(100)]
+    sensors = [Sensor(str(i), 1, 1, 20) for i in range(500)]
     with pytest.raises(ValueError, match=cause):
         credited(sensors, **{'region': ROOM, **arguments})
 

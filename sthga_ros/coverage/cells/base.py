@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from operator import attrgetter
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from sthga_ros.coverage.bits import TILE, Array, Blocks, unpack
+from sthga_ros.coverage.bits import Array, Blocks, unpack
+from sthga_ros.coverage.cells.blocks import concatenate
+from sthga_ros.coverage.geometry.convex import ConvexPolygons
+from sthga_ros.coverage.geometry.sensed import Sensed, sensed_by
+from sthga_ros.coverage.geometry.walls import Walls
 from sthga_ros.coverage.sensor import Sensor
 
 # However small a hole is, rounding must not make the coverage read as full.
 _TRACE = 1e-12
+# What a sensor sees among walls takes much memory, so only this many are worked out at a time.
+_BATCH = 256
 
 
 class Cells(ABC):
@@ -85,71 +90,32 @@ class Cells(ABC):
         return unpack(self.wanted).astype(np.float64)
 
 
-def column(sensors: Sequence[Sensor], name: str) -> Array:
-    """One attribute of every sensor, as float64."""
-    return np.fromiter(map(attrgetter(name), sensors), np.float64, len(sensors))
+class PlacedCells(Cells):
+    """Cells that have a place, so that geometry says who covers them.
 
-
-def discs(sensors: Sequence[Sensor]) -> tuple[Array, Array, Array, list[int]]:
-    """The x, y and radius of the disc that holds what each sensor is sure to sense.
-
-    The last item lists the sensors that are not discs. Their radius is given as 0.
+    Attributes:
+        walls: What blocks the line of sight.
+        site: The region, or else the targets. It decides which side a sensor on a wall looks to.
     """
-    radius = column(sensors, 'range')
-    shaped = []
-    for index in [i for i, s in enumerate(sensors) if s.footprint or s.field_of_view or s.margin]:
-        sensor = sensors[index]
-        radius[index] = max(sensor.range - sensor.margin, 0.0)
-        if not sensor.is_disc:
-            radius[index] = 0.0
-            shaped.append(index)
-    return column(sensors, 'x'), column(sensors, 'y'), radius, shaped
 
+    walls: Walls | None
+    site: shapely.Geometry
 
-def as_blocks(covered: Iterable[Array]) -> Blocks:
-    """Blocks from the cell numbers that each sensor covers."""
-    tiles, masks = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for cells in covered:
-        tile, place = np.unique(cells // TILE, return_inverse=True)
-        mask = np.zeros(len(tile), np.int64)
-        np.bitwise_or.at(mask, place, np.int64(1) << cells % TILE)
-        tiles.append(tile)
-        masks.append(mask)
-    start = np.cumsum([len(tile) for tile in tiles]).astype(np.uint32)
-    return Blocks(start, np.concatenate(tiles).astype(np.uint32), np.concatenate(masks))
+    def blocks(self, sensors: Sequence[Sensor]) -> Blocks:
+        """The wanted cells that each sensor covers wholly."""
+        if self.walls is None or len(sensors) <= _BATCH:
+            return self.covered_by(self.sensed_by(sensors))
+        firsts = range(0, len(sensors), _BATCH)
+        return concatenate(self.blocks(sensors[first : first + _BATCH]) for first in firsts)
 
+    def sensed_by(self, sensors: Sequence[Sensor]) -> Sensed:
+        """What these sensors sense among the walls of this site."""
+        return sensed_by(sensors, self.walls, self.site)
 
-def cell_numbers(blocks: Blocks, index: int) -> Array:
-    """The cells that one sensor covers."""
-    own = slice(blocks.start[index], blocks.start[index + 1])
-    block, bit = np.nonzero(unpack(blocks.mask[own]))
-    return np.asarray(blocks.tile[own].astype(np.int64)[block] * TILE + bit)
+    @abstractmethod
+    def covered_by(self, sensed: Sensed) -> Blocks:
+        """The wanted cells that each sensor covers wholly."""
 
-
-def shifted(blocks: Blocks, tiles: int) -> Blocks:
-    """The same blocks, for cells that are numbered after this many other tiles."""
-    return Blocks(blocks.start, blocks.tile + np.uint32(tiles), blocks.mask)
-
-
-def combine(one: Blocks, other: Blocks) -> Blocks:
-    """For each sensor, its blocks in `one` and then those in `other`. They must share no tile."""
-    if not len(other.tile):
-        return one
-    places = np.repeat(one.start[1:].astype(np.int64), np.diff(other.start))
-    return Blocks(
-        one.start + other.start,
-        np.insert(one.tile, places, other.tile),
-        np.insert(one.mask, places, other.mask),
-    )
-
-
-def splice(blocks: Blocks, indices: list[int], more: Blocks) -> Blocks:
-    """Give the sensors at these rising indices, which have no blocks yet, those of `more`."""
-    counts = np.diff(blocks.start)
-    counts[indices] = np.diff(more.start)
-    places = np.repeat(blocks.start[indices].astype(np.int64), counts[indices])
-    return Blocks(
-        np.concatenate(([0], np.cumsum(counts))).astype(np.uint32),
-        np.insert(blocks.tile, places, more.tile),
-        np.insert(blocks.mask, places, more.mask),
-    )
+    @abstractmethod
+    def convex_parts(self, cells: Array) -> tuple[ConvexPolygons, Array]:
+        """Convex polygons that make up what these cells hold of the site, and the cell of each."""

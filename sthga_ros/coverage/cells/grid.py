@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import TILE, Array, Blocks, pack, unpack
-from sthga_ros.coverage.cells.base import Cells, as_blocks, column, discs, splice
-from sthga_ros.coverage.cells.pieces import Pieces
-from sthga_ros.coverage.cells.raster import SIDE, disc_blocks, fill_rectangle
-from sthga_ros.coverage.geometry.cutting import TOLERANCE, cut, edges, polygons
-from sthga_ros.coverage.geometry.outline import View, view
-from sthga_ros.coverage.geometry.scan import Frame, filled_shares
-from sthga_ros.coverage.sensor import Sensor
+from sthga_ros.coverage.cells.base import PlacedCells
+from sthga_ros.coverage.cells.blocks import pairs, with_cells
+from sthga_ros.coverage.cells.raster import SIDE, disc_blocks, fill_rectangle, within_outlines
+from sthga_ros.coverage.cells.shape_index import ShapeIndex
+from sthga_ros.coverage.geometry.convex import ConvexPolygons, rectangles
+from sthga_ros.coverage.geometry.cutting import TOUCHING, cut
+from sthga_ros.coverage.geometry.scan import Frame, filled_shares, ring_segments, squares_met
+from sthga_ros.coverage.geometry.sensed import Sensed
+from sthga_ros.coverage.geometry.walls import Walls
 
 CELLS_PER_RANGE = 8
 MAX_CELLS = 4_000_000
-# Sectors, footprints and walls are tested cell by cell, so they have a limit of their own.
-MAX_SHAPED_CELLS = 100_000_000
 MIN_CELL_SIZE = 1e-4
 # A cell that overlaps the region by less than this share of its side only touches the border.
 _SLIVER = 1e-10
@@ -50,23 +49,41 @@ def grid_shape(bounds: Bounds, cell_size: float) -> tuple[int, int]:
     return columns, rows
 
 
-class Grid(Cells):
-    """The cells that touch the interior of a region.
+class Grid(PlacedCells):
+    """The squares that touch the interior of a region.
 
-    A disc covers the cells that are wholly in its range. A sector or footprint also covers a cell
-    on the border if it holds the cell's part in the region.
+    A sensor covers a square that it senses wholly. Without walls, a sector or footprint also covers
+    a square on the border if it senses the square's part in the region.
+
+    Args:
+        region: What must be covered.
+        bounds: The west, south, east and north of the grid, which holds the region.
+        shape: The number of columns and of rows.
+        walls: What blocks the line of sight.
+
+    Attributes:
+        shape: As given.
+        square_area: In square metres.
     """
 
-    def __init__(self, region: shapely.Geometry, bounds: Bounds, shape: tuple[int, int]) -> None:
-        self.region = region
+    def __init__(
+        self,
+        region: shapely.Geometry,
+        bounds: Bounds,
+        shape: tuple[int, int],
+        walls: Walls | None = None,
+    ) -> None:
+        self.site, self.walls = region, walls
         self.shape = columns, rows = shape
         width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
         self._frame = Frame(bounds[0], bounds[1], width / columns, height / rows, columns, rows)
+        self.square_area = self._frame.dx * self._frame.dy
         masks = np.empty((-(-rows // SIDE), -(-columns // SIDE)), np.int64)
         fill_rectangle(masks, columns, rows)
         self._is_rectangle = region.area == width * height
         if not self._is_rectangle:
-            self._drop_cells_outside(masks, _rounding(bounds))
+            shapely.prepare(region)
+            masks &= self._squares_in_region(_rounding(bounds))
         # Tiles wholly outside the region get no number, so that they cost nothing later.
         self._places = np.flatnonzero(masks)
         self._numbers = np.full(masks.shape, -1, np.int32)
@@ -79,17 +96,41 @@ class Grid(Cells):
         """The area of the region, in squares."""
         if self._is_rectangle:
             return float(self._frame.columns * self._frame.rows)
-        return float(self.region.area / (self._frame.dx * self._frame.dy))
+        return float(self.site.area / self.square_area)
 
-    def blocks(self, sensors: Sequence[Sensor]) -> Blocks:
-        """The wanted cells that each sensor covers wholly."""
-        x, y, radius, shaped = discs(sensors)
-        blocks = disc_blocks(self._frame, self._numbers, self.wanted, x, y, radius)
-        if not shaped:
+    def covered_by(self, sensed: Sensed) -> Blocks:
+        """The wanted squares that each sensor covers."""
+        discs = sensed.x, sensed.y, sensed.radius
+        blocks = disc_blocks(self._frame, self._numbers, self.wanted, *discs)
+        if not len(sensed.sides):
             return blocks
-        others = [sensors[index] for index in shaped]
-        self._check_workload(others)
-        return splice(blocks, shaped, as_blocks(self._seen(view(s, None, None)) for s in others))
+        blocks = within_outlines(self._frame, self._places, sensed, blocks)
+        if self.walls is not None or self._is_rectangle:
+            return blocks
+        return with_cells(blocks, *self._covered_on_border(sensed))
+
+    def convex_parts(self, cells: Array) -> tuple[ConvexPolygons, Array]:
+        """Convex polygons that make up each square's part in the region, and the square of each."""
+        if self._is_rectangle or self.walls is not None:
+            # Among walls, a square that the border cuts has been replaced by its pieces.
+            return self._rectangles(cells), cells
+        squares, segments = self._border_segments
+        asked = np.sort(cells)
+        own = np.isin(squares, asked)
+        pieces, owners, _ = self._cut(asked, segments[own], squares[own])
+        return pieces, owners
+
+    def cut_along(self, segments: Array) -> tuple[Array, ConvexPolygons]:
+        """The squares that walls or the border cut, and their convex pieces in the region.
+
+        Args:
+            segments: float64 (n, 2, 2), all of the walls and of the border.
+        """
+        squares, segments = self._squares_along(segments)
+        met = np.unique(squares)
+        pieces, owners, is_whole = self._cut(met, segments, squares, halve_gaps=True)
+        whole = owners[is_whole]
+        return np.setdiff1d(met, whole), pieces.take(np.flatnonzero(~is_whole))
 
     def shapes(self, cells: Array) -> Array:
         """The whole square of each cell, including any part outside the region."""
@@ -106,139 +147,90 @@ class Grid(Cells):
         firsts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
         rows, columns = np.divmod(order[firsts], stride)
         strips = self._boxes(columns, rows, np.diff(firsts, append=len(order)), 1)
-        parts = shapely.get_parts(shapely.union_all(strips).intersection(self.region))
+        parts = shapely.get_parts(shapely.union_all(strips).intersection(self.site))
         return shapely.MultiPolygon([part.simplify(0) for part in parts if part.area > 0])
 
     def _measure(self) -> Array:
-        wanted = unpack(self.wanted[: len(self._places)])
+        wanted = unpack(self.wanted)
         sizes = wanted.astype(np.float64)
         if not self._is_rectangle:
             columns, rows = self._columns_and_rows(np.flatnonzero(wanted))
-            sizes[wanted] = filled_shares(self._frame, self.region)[rows, columns]
+            sizes[wanted] = filled_shares(self._frame, self.site)[rows, columns]
         return sizes
 
-    def _seen(self, sensed: View) -> Array:
-        """The cells that lie in a view."""
-        squares, covered = self._squares_near(sensed)
-        on_border, pieces = self._border
-        if len(on_border):
-            place = np.searchsorted(on_border, squares).clip(max=len(on_border) - 1)
-            doubtful = ~covered & (on_border[place] == squares)
-            if doubtful.any():
-                held = pieces.squares[pieces.within(sensed)]
-                asked = squares[doubtful]
-                covered[doubtful] = _occurrences(held, asked) == _occurrences(pieces.squares, asked)
-        return np.asarray(squares[covered])
+    def _covered_on_border(self, sensed: Sensed) -> tuple[Array, Array]:
+        """Each pair of a sensor that is no disc, and a border square whose pieces it all covers."""
+        index, squares = self._border_pieces
+        is_shaped = sensed.outlines[::2, 0] < sensed.outlines[::2, 1]
+        sensor, piece = pairs(index.covered_by(sensed._replace(radius=sensed.radius * is_shaped)))
+        keys, covered = np.unique(sensor << 32 | squares[piece], return_counts=True)
+        square = keys & 0xFFFFFFFF
+        whole = covered == squares.searchsorted(square, 'right') - squares.searchsorted(square)
+        return keys[whole] >> 32, square[whole]
 
     @cached_property
-    def _border(self) -> tuple[Array, Pieces]:
-        return self._cut_squares(edges(self.region.boundary))
+    def _border_segments(self) -> tuple[Array, Array]:
+        return self._squares_along(ring_segments(self.site))
 
-    def _cut_squares(self, segments: Array) -> tuple[Array, Pieces]:
-        """The wanted cells that segments meet, in rising order, and their pieces in the region."""
-        tree = shapely.STRtree(shapely.linestrings(segments))
-        tiles = self._boxes(
-            *self._columns_and_rows(np.arange(len(self._places)) * TILE), SIDE, SIDE
-        )
-        met = np.unique(tree.query(tiles, 'intersects')[0])
-        cells = (met[:, None] * TILE + np.arange(TILE))[unpack(self.wanted[met])]
-        boxes = self._boxes(*self._columns_and_rows(cells), 1, 1)
-        box, segment = tree.query(boxes, 'intersects')
-        touched, firsts = np.unique(box, return_index=True)
-        groups = np.split(segments[segment], firsts[1:])
-        found = [
-            list(cut(boxes[i].bounds, group)) for i, group in zip(touched, groups, strict=False)
-        ]
-        probes = polygons([corners for pieces in found for corners in pieces])
-        squares = np.repeat(cells[touched], [len(pieces) for pieces in found])
-        shapely.prepare(self.region)
-        inside = shapely.intersects(self.region, shapely.point_on_surface(probes))
-        return cells[touched], Pieces(probes[inside], squares[inside])
+    @cached_property
+    def _border_pieces(self) -> tuple[ShapeIndex, Array]:
+        """The pieces of the squares on the border, and the square of each, in rising order."""
+        pieces, squares = self.convex_parts(np.unique(self._border_segments[0]))
+        return ShapeIndex(pieces), squares
 
-    def _squares_near(self, sensed: View) -> tuple[Array, Array]:
-        """The wanted squares about a view, and for each whether it lies wholly in the view."""
-        left, bottom, dx, dy, width, height = self._frame
-        west, south, east, north = sensed.bounds
-        across = _indices(west - left, east - left, dx, width)
-        up = _indices(south - bottom, north - bottom, dy, height)
-        # A square lies in the view if its centre does and the view's edge passes nowhere near.
-        crossed = np.zeros((len(up), len(across)), bool)
-        if crossed.size:
-            window = self._boxes(across[0] - 1, up[0] - 1, len(across) + 2, len(up) + 2).item()
-            edge = shapely.clip_by_rect(sensed.polygon.boundary, *window.bounds)
-            x, y = shapely.get_coordinates(shapely.segmentize(edge, min(dx, dy) / 4)).T
-            for shift in (-0.13, 0.13):
-                near_column = np.floor((x - left) / dx + shift).astype(int) - across[0]
-                for lift in (-0.13, 0.13):
-                    near_row = np.floor((y - bottom) / dy + lift).astype(int) - up[0]
-                    crossed[near_row.clip(0, len(up) - 1), near_column.clip(0, len(across) - 1)] = 1
-        columns, rows = np.meshgrid(across, up)
-        tile = self._numbers[rows // SIDE, columns // SIDE].astype(np.int64)
-        bit = rows % SIDE * SIDE + columns % SIDE
-        wanted = (tile >= 0) & (self.wanted[tile] >> bit & 1 == 1)
-        columns, rows = columns[wanted], rows[wanted]
-        x, y = left + (columns + 0.5) * dx, bottom + (rows + 0.5) * dy
-        covered = np.hypot(abs(x - sensed.x) + dx / 2, abs(y - sensed.y) + dy / 2) <= sensed.radius
-        covered[covered] = shapely.intersects_xy(sensed.polygon, x[covered], y[covered])
-        test = covered & crossed[wanted]
-        half_x, half_y = dx / 2 - TOLERANCE, dy / 2 - TOLERANCE
-        probes = shapely.box(x[test] - half_x, y[test] - half_y, x[test] + half_x, y[test] + half_y)
-        covered[test] = shapely.covers(sensed.polygon, probes)
-        return (tile * TILE + bit)[wanted], covered
+    def _squares_along(self, segments: Array) -> tuple[Array, Array]:
+        """Each pair of a wanted square and a segment that touches it."""
+        segment, columns, rows = squares_met(self._frame, segments, TOUCHING)
+        tiles = self._numbers[rows // SIDE, columns // SIDE].astype(np.int64)
+        bits = rows % SIDE * SIDE + columns % SIDE
+        wanted = (tiles >= 0) & (self.wanted[tiles] >> bits & 1 == 1)
+        return (tiles * TILE + bits)[wanted], segments[segment[wanted]]
 
-    def _check_workload(self, sensors: Sequence[Sensor]) -> None:
-        _, _, dx, dy, columns, rows = self._frame
-        span = 2 * column(sensors, 'reach')
-        total = int((np.minimum(span / dx, columns) * np.minimum(span / dy, rows)).sum())
-        if total > MAX_SHAPED_CELLS:
-            raise ValueError(
-                f'the sensors reach about {total:,} cells between them, and with sectors, '
-                f'footprints or walls the limit is {MAX_SHAPED_CELLS:,}. Use a larger cell size'
-            )
+    def _cut(
+        self, cells: Array, segments: Array, squares: Array, halve_gaps: bool = False
+    ) -> tuple[ConvexPolygons, Array, Array]:
+        """Cut cells, given in rising order, along segments, each in its own item of `squares`.
+
+        Returns:
+            The pieces in the region, the cell of each, and whether it is all of that cell.
+        """
+        owners = np.searchsorted(cells, squares)
+        pieces, sources, is_cut = cut(self._rectangles(cells), segments, owners, halve_gaps)
+        inside = np.flatnonzero(shapely.intersects_xy(self.site, *pieces.centres().T))
+        return pieces.take(inside), cells[sources[inside]], ~is_cut[sources[inside]]
+
+    def _rectangles(self, cells: Array) -> ConvexPolygons:
+        return rectangles(self._bounds(*self._columns_and_rows(cells), 1, 1))
 
     def _columns_and_rows(self, cells: Array) -> tuple[Array, Array]:
         tile_row, tile_column = np.divmod(self._places[cells // TILE], self._numbers.shape[1])
         return tile_column * SIDE + cells % SIDE, tile_row * SIDE + cells % TILE // SIDE
 
-    def _boxes(self, columns: Array, rows: Array, wide: Array | float, high: float) -> Array:
+    def _bounds(self, columns: Array, rows: Array, wide: Array | float, high: float) -> Array:
+        """float64 (n, 4): the west, south, east and north of rectangles measured in squares."""
         left, bottom, dx, dy, _, _ = self._frame
-        return np.asarray(
-            shapely.box(
-                left + columns * dx,
-                bottom + rows * dy,
-                left + (columns + wide) * dx,
-                bottom + (rows + high) * dy,
-            )
-        )
+        in_squares = np.array((columns, rows, columns + wide, rows + high)).T
+        return np.asarray(in_squares * (dx, dy, dx, dy) + (left, bottom, left, bottom))
 
-    def _drop_cells_outside(self, masks: Array, rounding: float) -> None:
-        shapely.prepare(self.region)
-        columns, rows = np.meshgrid(*(np.arange(count) * SIDE for count in masks.shape[::-1]))
-        tiles = self._boxes(columns, rows, SIDE, SIDE)
-        touching = shapely.intersects(self.region, tiles)
-        masks[~touching] = 0
-        border = touching & ~shapely.contains_properly(self.region, tiles)
-        up, across = np.divmod(np.arange(TILE), SIDE)
-        sliver = max(_SLIVER, rounding / min(self._frame[2:4]))
-        side = 1 - 2 * sliver
-        cells = self._boxes(
-            columns[border][:, None] + across + sliver,
-            rows[border][:, None] + up + sliver,
-            side,
-            side,
-        )
-        masks[border] &= pack(shapely.intersects(self.region, cells))
+    def _boxes(self, columns: Array, rows: Array, wide: Array | float, high: float) -> Array:
+        return np.asarray(shapely.box(*self._bounds(columns, rows, wide, high).T))
+
+    def _squares_in_region(self, rounding: float) -> Array:
+        """int64 (rows of tiles, columns of tiles): the squares that touch the region's interior."""
+        frame = self._frame
+        sliver = max(_SLIVER, rounding / min(frame.dx, frame.dy))
+        inside = filled_shares(frame, self.site) > 1e-6 + 8 * sliver
+        # So small an area may be rounding. Where the border passes, geometry decides.
+        _, columns, rows = squares_met(frame, ring_segments(self.site), 0.0)
+        doubtful = ~inside[rows, columns]
+        columns, rows = columns[doubtful], rows[doubtful]
+        boxes = self._boxes(columns + sliver, rows + sliver, 1 - 2 * sliver, 1 - 2 * sliver)
+        inside[rows, columns] = shapely.intersects(self.site, boxes)
+        inside = np.pad(inside, ((0, -frame.rows % SIDE), (0, -frame.columns % SIDE)))
+        tiles = inside.reshape(len(inside) // SIDE, SIDE, -1, SIDE).swapaxes(1, 2)
+        return pack(tiles).reshape(tiles.shape[:2])
 
 
 def _rounding(bounds: Bounds) -> float:
     """How far float64 may move a point of the region. It matters far out, as in UTM."""
     return 4 * math.ulp(max(-bounds[0], -bounds[1], bounds[2], bounds[3]))
-
-
-def _indices(low: float, high: float, size: float, count: int) -> Array:
-    """The cells along one axis that meet an interval."""
-    return np.arange(max(math.floor(low / size), 0), min(math.floor(high / size) + 1, count))
-
-
-def _occurrences(ordered: Array, values: Array) -> Array:
-    return np.searchsorted(ordered, values, 'right') - np.searchsorted(ordered, values)

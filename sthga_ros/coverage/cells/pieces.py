@@ -1,33 +1,54 @@
-"""The pieces of the squares that a wall or a border cuts."""
+"""Convex pieces of a grid's squares, as cells."""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from sthga_ros.coverage.geometry.outline import View
+from sthga_ros.coverage.bits import TILE, Array, Blocks, pack
+from sthga_ros.coverage.cells.base import PlacedCells
+from sthga_ros.coverage.cells.shape_index import ShapeIndex
+from sthga_ros.coverage.geometry.convex import TOLERANCE, ConvexPolygons
+from sthga_ros.coverage.geometry.overlay import areal
+from sthga_ros.coverage.geometry.sensed import Sensed
 
 
-class Pieces:
-    """Convex pieces of a grid's squares.
+class Pieces(PlacedCells):
+    """One cell for each of some convex polygons, in their order.
 
-    Attributes:
-        probes: The polygon of each, shrunk by the tolerance.
-        squares: The cell number of the square that each is from.
+    Args:
+        polygons: At least one. They lie in the region, and keep the tolerance from its border.
+            Neighbours in the list should lie close together.
+        squares: The cells that they were cut from, which give the walls and the region.
+        unit: The area of one whole square, in square metres.
     """
 
-    def __init__(self, probes: NDArray[np.object_], squares: NDArray[np.int64]) -> None:
-        self.probes = probes
-        self.squares = squares
-        self._tree = shapely.STRtree(probes)
+    def __init__(self, polygons: ConvexPolygons, squares: PlacedCells, unit: float) -> None:
+        self.walls, self.site = squares.walls, squares.site
+        self.polygons, self._unit = polygons, unit
+        self._index = ShapeIndex(polygons)
+        self.count = polygons.size
+        self.wanted = pack(np.ones(self.count, bool))
 
-    def within(self, sensed: View) -> NDArray[np.int64]:
-        """The pieces that lie wholly in a view, in rising order."""
-        near = np.sort(self._tree.query(shapely.box(*sensed.bounds)))
-        corners, piece = shapely.get_coordinates(self.probes[near], return_index=True)
-        # Testing the corners first is much quicker, and settles most pieces.
-        good = sensed.in_range(*corners.T)
-        good[good] = shapely.intersects_xy(sensed.polygon, *corners[good].T)
-        near = np.delete(near, piece[~good])
-        return np.asarray(near[shapely.covers(sensed.polygon, self.probes[near])])
+    def covered_by(self, sensed: Sensed) -> Blocks:
+        """The pieces that each sensor covers wholly."""
+        return self._index.covered_by(sensed)
+
+    def convex_parts(self, cells: Array) -> tuple[ConvexPolygons, Array]:
+        """Each piece is its own only part."""
+        return self.polygons.take(cells), cells
+
+    def shapes(self, cells: Array) -> Array:
+        """The polygon of each piece."""
+        return self.polygons.take(cells).to_shapely()
+
+    def merge(self, cells: Array) -> shapely.Geometry:
+        """The part of the region that these pieces take up."""
+        # Pieces are stored shrunk. Growing them again closes the seams between them.
+        grown = shapely.buffer(self.shapes(cells), 2 * TOLERANCE, join_style='mitre')
+        return areal(shapely.union_all(grown).intersection(self.site))
+
+    def _measure(self) -> Array:
+        sizes = np.zeros(len(self.wanted) * TILE)
+        sizes[: self.count] = shapely.area(self.polygons.to_shapely()) / self._unit
+        return sizes.reshape(-1, TILE)

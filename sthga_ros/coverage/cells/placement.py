@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
-from sthga_ros.coverage.cells.base import Cells, cell_numbers
+from sthga_ros.coverage.cells.base import Cells
+from sthga_ros.coverage.cells.blocks import cell_numbers
 from sthga_ros.coverage.layout import Layout
 from sthga_ros.coverage.sensor import Sensor
 

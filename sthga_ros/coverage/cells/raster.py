@@ -1,4 +1,4 @@
-"""Rectangles and discs as masks, on a grid cut into tiles of 8 by 8 cells."""
+"""Rectangles, discs and outlines as masks, on a grid cut into tiles of 8 by 8 cells."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ import math
 import numpy as np
 
 from sthga_ros.coverage.bits import Array, Blocks, check_block_count
+from sthga_ros.coverage.cells.blocks import without_empty
+from sthga_ros.coverage.geometry.convex import TOLERANCE, line_at
 from sthga_ros.coverage.geometry.scan import Frame
+from sthga_ros.coverage.geometry.sensed import Sensed, sides_of
 from sthga_ros.coverage.kernel import inline, kernel
 
 SIDE = 8
@@ -23,6 +26,16 @@ def disc_blocks(
     tile, mask = np.empty(room, np.uint32), np.zeros(room, np.int64)
     used = _rasterise(frame, numbers, wanted, x, y, radius, start, tile, mask)
     return Blocks(start, tile[:used], mask[:used])
+
+
+def within_outlines(frame: Frame, places: Array, sensed: Sensed, blocks: Blocks) -> Blocks:
+    """Of the blocks of the sensors' discs, the cells that also lie wholly in their outlines.
+
+    `places` holds where each tile lies, counted row by row. The masks of `blocks` are overwritten.
+    """
+    scratch = np.empty((3, -(-frame.rows // SIDE), -(-frame.columns // SIDE)), np.int64)
+    _keep_enclosed(frame, places, sensed, scratch, blocks)
+    return without_empty(blocks)
 
 
 @inline
@@ -101,3 +114,71 @@ def _rasterise(
                     used += 1
     start[len(x)] = used
     return used
+
+
+@kernel
+def _keep_enclosed(
+    frame: Frame, places: Array, sensed: Sensed, scratch: Array, blocks: Blocks
+) -> None:
+    """Clear the cells that are not wholly in their sensor's outlines."""
+    for outline in range(len(sensed.outlines)):
+        sensor = outline >> 1
+        sides = sensed.sides[sides_of(sensed.outlines, outline)]
+        if not len(sides) or blocks.start[sensor] == blocks.start[sensor + 1]:
+            continue
+        reach = sensed.radius[sensor]
+        west, east = _span(sensed.x[sensor] - frame.left, reach, frame.dx, frame.columns)
+        south, north = _span(sensed.y[sensor] - frame.bottom, reach, frame.dy, frame.rows)
+        _fill_outline(frame, sides, (west, south, east, north), scratch)
+        for block in range(blocks.start[sensor], blocks.start[sensor + 1]):
+            row, column = divmod(places[blocks.tile[block]], scratch.shape[2])
+            blocks.mask[block] &= scratch[0, row, column]
+
+
+@inline
+def _met(low: float, high: float, size: float, first: int, end: int) -> tuple[int, int]:
+    """Of the cells from `first` up to `end`, shrunk by the tolerance, those that meet a span."""
+    start = min(max(np.ceil((low + TOLERANCE) / size) - 1, first), end)
+    stop = min(max(np.floor((high - TOLERANCE) / size) + 1, first), end)
+    return int(start), int(stop)
+
+
+@kernel
+def _fill_outline(
+    frame: Frame, sides: Array, window: tuple[int, int, int, int], scratch: Array
+) -> None:
+    """Set scratch[0] to the cells of a window that lie wholly in an outline.
+
+    A cell does if no side meets it, and an odd number of sides pass to the west of its centre.
+    """
+    west, south, east, north = window
+    # `flips` holds the rows that a side makes odd from the next tile on.
+    odd, flips, met = scratch[0], scratch[1], scratch[2]
+    for row in range(south >> 3, (north + 7) >> 3):
+        for column in range(west >> 3, (east + 7) >> 3):
+            odd[row, column] = flips[row, column] = met[row, column] = 0
+    for side in range(len(sides)):
+        ax, ay, bx, by = line_at(sides, side)
+        if ay > by:
+            ax, ay, bx, by = bx, by, ax, ay
+        ax, ay, bx, by = ax - frame.left, ay - frame.bottom, bx - frame.left, by - frame.bottom
+        slope = (bx - ax) / (by - ay)
+        first_row, end_row = _met(ay, by, frame.dy, south, north)
+        for row in range(first_row, end_row):
+            shift = SIDE * (row & 7)
+            floor, ceiling = row * frame.dy + TOLERANCE, (row + 1) * frame.dy - TOLERANCE
+            enters = ax + (floor - ay) * slope if ay < floor < by else ax
+            leaves = ax + (ceiling - ay) * slope if ay < ceiling < by else bx
+            first, end = _met(min(enters, leaves), max(enters, leaves), frame.dx, west, east)
+            for column in range(first >> 3, (end + 7) >> 3):
+                bits = _row_bits(first - SIDE * column, end - SIDE * column)
+                met[row >> 3, column] |= bits << shift
+            # The cells that the side meets are lost anyway, so it may be taken to pass after them.
+            if ay <= (row + 0.5) * frame.dy < by and end < east:
+                odd[row >> 3, end >> 3] ^= (255 << (end & 7) & 255) << shift
+                flips[row >> 3, end >> 3] ^= 255 << shift
+    for row in range(south >> 3, (north + 7) >> 3):
+        flipped = 0
+        for column in range(west >> 3, (east + 7) >> 3):
+            odd[row, column] = (odd[row, column] ^ flipped) & ~met[row, column]
+            flipped ^= flips[row, column]

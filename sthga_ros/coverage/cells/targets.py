@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from sthga_ros.coverage.bits import TILE, Array, Blocks, check_block_count, pack
-from sthga_ros.coverage.cells.base import Cells, as_blocks, cell_numbers, column, discs, splice
-from sthga_ros.coverage.geometry.outline import radius as outer_radius
-from sthga_ros.coverage.geometry.outline import view
+from sthga_ros.coverage.bits import TILE, Array, Blocks, pack
+from sthga_ros.coverage.cells.base import Cells, PlacedCells
+from sthga_ros.coverage.cells.shape_index import TILES_PER_STRIP, ShapeIndex
+from sthga_ros.coverage.geometry.convex import ConvexPolygons
+from sthga_ros.coverage.geometry.sensed import Sensed
 from sthga_ros.coverage.geometry.walls import Walls
-from sthga_ros.coverage.kernel import inline, kernel
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import Sensor
 
-_TILES_PER_STRIP = 32
 
-
-class Targets(Cells):
+class Targets(PlacedCells):
     """Target points. A sensor covers those in its shape, edge included.
 
     Args:
@@ -32,28 +29,26 @@ class Targets(Cells):
     def __init__(
         self, points: Array, walls: Walls | None = None, region: shapely.Geometry | None = None
     ) -> None:
-        self._walls = walls
-        self._site = shapely.multipoints(points) if walls and region is None else region
+        self.walls = walls
+        self.site = shapely.multipoints(points) if walls and region is None else region
         # Strips from west to east, each sorted northwards, put neighbours in the same tile.
         strips = np.empty(len(points), np.int64)
         ranks = np.arange(len(points))
-        strips[np.argsort(points[:, 0], kind='stable')] = ranks // (TILE * _TILES_PER_STRIP)
+        strips[np.argsort(points[:, 0], kind='stable')] = ranks // (TILE * TILES_PER_STRIP)
         self._order = np.lexsort((points[:, 1], strips))
         self._points = np.ascontiguousarray(points[self._order])
-        self._tiles = _bounding_boxes(self._points, TILE)
-        self._strips = _bounding_boxes(self._points, TILE * _TILES_PER_STRIP)
+        self._as_polygons = ConvexPolygons(np.arange(len(points) + 1), self._points)
+        self._index = ShapeIndex(self._as_polygons)
         self.count = len(points)
         self.wanted = pack(np.ones(self.count, bool))
 
-    def blocks(self, sensors: Sequence[Sensor]) -> Blocks:
+    def covered_by(self, sensed: Sensed) -> Blocks:
         """The targets that each sensor covers."""
-        if self._walls is not None:
-            return as_blocks(self._seen(sensors))
-        x, y, radius, shaped = discs(sensors)
-        blocks = self._in_discs(x, y, radius)
-        if not shaped:
-            return blocks
-        return splice(blocks, shaped, as_blocks(self._seen([sensors[index] for index in shaped])))
+        return self._index.covered_by(sensed)
+
+    def convex_parts(self, cells: Array) -> tuple[ConvexPolygons, Array]:
+        """Each target, as a polygon of one corner."""
+        return self._as_polygons.take(cells), cells
 
     def shapes(self, cells: Array) -> Array:
         """The point of each cell."""
@@ -66,25 +61,6 @@ class Targets(Cells):
     def target_indices(self, cells: Array) -> Array:
         """Where these cells stand in the list of targets."""
         return np.sort(self._order[cells])
-
-    def _in_discs(self, x: Array, y: Array, radius: Array) -> Blocks:
-        start = np.empty(len(x) + 1, np.uint32)
-        layout = (self._points, self._tiles, self._strips)
-        nothing = Blocks(start, np.empty(0, np.uint32), np.empty(0, np.int64))
-        room = _find(*layout, x, y, radius, nothing)
-        check_block_count(room)
-        blocks = Blocks(start, np.empty(room, np.uint32), np.empty(room, np.int64))
-        used = _find(*layout, x, y, radius, blocks)
-        return Blocks(start, blocks.tile[:used], blocks.mask[:used])
-
-    def _seen(self, sensors: Sequence[Sensor]) -> Iterator[Array]:
-        radius = np.fromiter(map(outer_radius, sensors), np.float64, len(sensors))
-        near = self._in_discs(column(sensors, 'x'), column(sensors, 'y'), radius)
-        for index, sensor in enumerate(sensors):
-            cells = cell_numbers(near, index)
-            if len(cells):
-                cells = cells[view(sensor, self._walls, self._site).senses(*self._points[cells].T)]
-            yield cells
 
 
 class MeasuredTargets(Cells):
@@ -118,43 +94,3 @@ class MeasuredTargets(Cells):
     def target_indices(self, cells: Array) -> Array:
         """Where these cells stand in the list of targets."""
         return np.sort(cells)
-
-
-def _bounding_boxes(points: Array, size: int) -> Array:
-    firsts = np.arange(0, len(points), size)
-    return np.hstack((np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)))
-
-
-@inline
-def _meets(box: Array, x: float, y: float, radius: float) -> bool:
-    return bool(max(box[0] - x, x - box[2], box[1] - y, y - box[3]) <= radius)
-
-
-@kernel
-def _find(
-    points: Array, tiles: Array, strips: Array, x: Array, y: Array, radius: Array, out: Blocks
-) -> int:
-    """Write each disc's blocks and return their number. With no room in `out`, only bound it."""
-    used = 0
-    for sensor in range(len(x)):
-        out.start[sensor] = used
-        for strip in range(len(strips)):
-            if not _meets(strips[strip], x[sensor], y[sensor], radius[sensor]):
-                continue
-            first = strip * _TILES_PER_STRIP
-            for tile in range(first, min(first + _TILES_PER_STRIP, len(tiles))):
-                if not _meets(tiles[tile], x[sensor], y[sensor], radius[sensor]):
-                    continue
-                if not len(out.tile):
-                    used += 1
-                    continue
-                mask = 0
-                for target in range(tile * TILE, min((tile + 1) * TILE, len(points))):
-                    away = math.hypot(points[target, 0] - x[sensor], points[target, 1] - y[sensor])
-                    if 0 < radius[sensor] >= away:
-                        mask |= 1 << (target - tile * TILE)
-                if mask:
-                    out.tile[used], out.mask[used] = tile, mask
-                    used += 1
-    out.start[len(x)] = used
-    return used

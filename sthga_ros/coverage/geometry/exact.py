@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from sthga_ros.coverage.geometry.cutting import TOLERANCE, areal
+from sthga_ros.coverage.geometry.convex import TOLERANCE
 from sthga_ros.coverage.geometry.outline import View, view
+from sthga_ros.coverage.geometry.overlay import areal
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.rule import MAX_K, CoverRule
 from sthga_ros.coverage.sensor import Sensor

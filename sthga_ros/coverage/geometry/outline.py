@@ -11,7 +11,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from sthga_ros.coverage.geometry.cutting import TOLERANCE, areal, mended
+from sthga_ros.coverage.geometry.convex import TOLERANCE
+from sthga_ros.coverage.geometry.overlay import areal, mended
+from sthga_ros.coverage.geometry.scan import ring_segments
 from sthga_ros.coverage.geometry.walls import Walls, index_walls
 from sthga_ros.coverage.sensor import Sensor
 
@@ -83,30 +85,49 @@ def radius(sensor: Sensor) -> float:
 
 
 def view(sensor: Sensor, walls: Walls | None, site: shapely.Geometry | None) -> View:
-    """What one sensor senses."""
-    x, y, reach = sensor.x, sensor.y, radius(sensor)
-    shape = _placed_shape(sensor, reach)
-    seen = []
-    if walls is None or shape.is_empty:
-        seen.append(shape)
+    """What one sensor senses. The arguments are those of `outlines`, with the walls indexed."""
+    if walls is None:
+        sensed = View(sensor.x, sensor.y, radius(sensor), _placed_shape(sensor))
     else:
-        west, south, east, north = shape.bounds
-        for eye in walls.eyes(x, y, site):
-            window = shapely.box(
-                min(west, eye[0]), min(south, eye[1]), max(east, eye[0]), max(north, eye[1])
-            )
-            sight = walls.sight(eye, window)
-            if sight is None or sensor.is_disc:
-                seen.append(shape if sight is None else sight)
-            else:
-                seen.append(areal(shape.intersection(sight)))
-    views = [View(x, y, reach, polygon) for polygon in seen or [shapely.Polygon()]]
-    chosen = views[0] if len(views) == 1 else max(views, key=lambda v: _worth(v, site))
-    shapely.prepare(chosen.polygon)
-    return chosen
+        sensed = _view_from(eye(sensor, walls, site), sensor, walls)
+    shapely.prepare(sensed.polygon)
+    return sensed
 
 
-def _worth(side: View, site: shapely.Geometry | None) -> float:
+def eye(sensor: Sensor, walls: Walls, site: shapely.Geometry | None) -> tuple[float, float] | None:
+    """The point that a sensor looks from; None if it is buried in a wall.
+
+    A sensor on a wall looks from just off it, on the side where it senses more of the site.
+    """
+    eyes = walls.eyes(sensor.x, sensor.y, site)
+    if len(eyes) > 1:
+        return max(eyes, key=lambda point: _sensed_of(site, _view_from(point, sensor, walls)))
+    return eyes[0] if eyes else None
+
+
+def shape_sides(sensor: Sensor) -> NDArray[np.float64]:
+    """The straight sides of a sector or footprint, less its margin, as (n, 4) in the site's frame.
+
+    A sector's arc is left to `radius`. There are no sides if the sensor senses nothing.
+    """
+    if _senses_nothing(sensor):
+        return np.empty((0, 4))
+    return _placed(_own_sides(_corners(sensor), sensor.margin), sensor).reshape(-1, 4)
+
+
+def _view_from(point: tuple[float, float] | None, sensor: Sensor, walls: Walls) -> View:
+    shape = shapely.Polygon() if point is None else _placed_shape(sensor)
+    if point is not None and not shape.is_empty:
+        (x, y), (west, south, east, north) = point, shape.bounds
+        window = shapely.box(min(west, x), min(south, y), max(east, x), max(north, y))
+        sight = walls.sight(point, window)
+        if sight is not None:
+            shape = sight if sensor.is_disc else areal(shape.intersection(sight))
+    return View(sensor.x, sensor.y, radius(sensor), shape)
+
+
+def _sensed_of(site: shapely.Geometry | None, side: View) -> float:
+    """How much of a site's area, or how many of its targets, lie in a view."""
     if site is None:
         return float(side.outline().area)
     if shapely.get_dimensions(site) == 2:
@@ -114,17 +135,42 @@ def _worth(side: View, site: shapely.Geometry | None) -> float:
     return float(side.senses(*shapely.get_coordinates(site).T).sum())
 
 
-def _placed_shape(sensor: Sensor, reach: float) -> shapely.Geometry:
+def _senses_nothing(sensor: Sensor) -> bool:
+    reach = radius(sensor)
+    is_slit = 0 < reach * sensor.field_of_view < TOLERANCE and not sensor.footprint
+    return reach < TOLERANCE or is_slit
+
+
+def _placed_shape(sensor: Sensor) -> shapely.Geometry:
     """The sensor's straight edges, in the site's frame. Its circle is left to `View.radius`."""
-    x, y = sensor.x, sensor.y
-    if reach < TOLERANCE or (0 < reach * sensor.field_of_view < TOLERANCE and not sensor.footprint):
+    if _senses_nothing(sensor):
         return shapely.Polygon()
     if sensor.is_disc:
-        return shapely.box(x - 1.01 * reach, y - 1.01 * reach, x + 1.01 * reach, y + 1.01 * reach)
-    shape = _shrunk(sensor.footprint or _wedge(sensor.range, sensor.field_of_view), sensor.margin)
+        x, y, half = sensor.x, sensor.y, 1.01 * radius(sensor)
+        return shapely.box(x - half, y - half, x + half, y + half)
+    shape = _shrunk(_corners(sensor), sensor.margin)
+    return mended(shapely.transform(shape, lambda points: _placed(points, sensor)))
+
+
+def _placed(points: NDArray[np.float64], sensor: Sensor) -> NDArray[np.float64]:
+    """Points (n, 2) of the sensor's frame, in the site's."""
     cos, sin = math.cos(sensor.yaw), math.sin(sensor.yaw)
-    placed = shapely.transform(shape, lambda points: points @ [[cos, sin], [-sin, cos]] + (x, y))
-    return mended(placed)
+    # Unlike a matrix product, this rounds a corner the same wherever it stands in the array.
+    return np.asarray(
+        points[:, :1] * (cos, sin) + points[:, 1:] * (-sin, cos) + (sensor.x, sensor.y)
+    )
+
+
+def _corners(sensor: Sensor) -> tuple[tuple[float, float], ...]:
+    return sensor.footprint or _wedge(sensor.range, sensor.field_of_view)
+
+
+@lru_cache(maxsize=256)
+def _own_sides(corners: tuple[tuple[float, float], ...], margin: float) -> NDArray[np.float64]:
+    """The start and the end of each side of a shrunk polygon in turn, as (2n, 2)."""
+    if margin < TOLERANCE:
+        return np.array([*zip(corners, corners[1:] + corners[:1], strict=True)]).reshape(-1, 2)
+    return ring_segments(_shrunk(corners, margin)).reshape(-1, 2)
 
 
 def _wedge(reach: float, opening: float) -> tuple[tuple[float, float], ...]:

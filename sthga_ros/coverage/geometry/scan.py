@@ -1,4 +1,4 @@
-"""Where straight segments fall on a grid, and how much of each square a polygon fills."""
+"""Where segments and points fall on a grid, and how much of each square a polygon fills."""
 
 from __future__ import annotations
 
@@ -8,6 +8,9 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
+
+# Item i is i with a zero put between each two of its binary digits.
+_SPREAD_BITS = (np.arange(1024)[:, None] >> np.arange(10) & 1) @ 4 ** np.arange(10)
 
 
 class Frame(NamedTuple):
@@ -57,6 +60,19 @@ def filled_shares(frame: Frame, area: shapely.Geometry) -> Array:
     np.add.at(steps, (row[part], column), fall * (1 - west_of_side))
     np.add.at(steps, (row[part], column + 1), fall * west_of_side)
     return np.cumsum(steps, axis=1, out=steps)[:, : frame.columns].clip(0, 1)
+
+
+def z_order(points: Array) -> Array:
+    """The indices that put points (n, 2) along a Z-shaped curve, on which neighbours stay close."""
+    offsets = points - points.min(axis=0)
+    steps = (offsets * (1023 / (offsets.max() or 1.0))).astype(np.int64)
+    return np.argsort(_SPREAD_BITS[steps] @ (1, 2), kind='stable')
+
+
+def group_bounds(points: Array, firsts: Array) -> Array:
+    """float64 (groups, 4): the west, south, east and north of the points from each first on."""
+    lowest, highest = np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)
+    return np.concatenate((lowest, highest), axis=1)
 
 
 def _in_squares(frame: Frame, segments: Array) -> Array:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from sthga_ros.coverage.geometry.cutting import TOLERANCE, areal, cut, edges, mended, polygons
+from sthga_ros.coverage.geometry.convex import TOLERANCE, rectangles
+from sthga_ros.coverage.geometry.cutting import cut
+from sthga_ros.coverage.geometry.overlay import areal, edges, mended
+from sthga_ros.coverage.geometry.sweep import WallIndex, index_segments
 
 # A sensor this far inside a solid wall is taken to be mounted on its nearest face.
 MOUNT_DEPTH = 0.1
@@ -26,6 +31,7 @@ class Walls:
     Attributes:
         solid: The polygons.
         lines: The lines, and the polygons' outlines.
+        segments: float64 (n, 2, 2), the straight parts of those, split wherever they cross.
     """
 
     def __init__(self, geometry: shapely.Geometry) -> None:
@@ -34,9 +40,21 @@ class Walls:
         self.solid = areal(shapely.union_all(parts[filled]))
         outlines = shapely.get_rings(shapely.get_parts(self.solid))
         self.lines = shapely.multilinestrings([*parts[~filled], *outlines])
-        self._segments = edges(self.lines)
-        self._tree = shapely.STRtree(shapely.linestrings(self._segments))
+        self.segments = edges(self.lines)
+        self._tree = shapely.STRtree(shapely.linestrings(self.segments))
         shapely.prepare(self.solid)
+
+    @cached_property
+    def index(self) -> WallIndex:
+        """The segments, indexed for the compiled sweep."""
+        return index_segments(self.segments)
+
+    def may_hold(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
+        """Which points are in a wall or near one. A sensor at any other looks from where it is."""
+        found = np.asarray(shapely.intersects_xy(self.solid, x, y))
+        boxes = shapely.box(x - _ROUNDING, y - _ROUNDING, x + _ROUNDING, y + _ROUNDING)
+        found[self._tree.query(boxes)[0]] = True
+        return found
 
     def eyes(self, x: float, y: float, site: shapely.Geometry | None) -> list[tuple[float, float]]:
         """Where a sensor may look from: its place, or just off the wall that it is mounted on.
@@ -50,7 +68,9 @@ class Walls:
         if not touching and not shapely.intersects_xy(self.solid, x, y):
             return [(x, y)]
         around = (x - MOUNT_DEPTH, y - MOUNT_DEPTH, x + MOUNT_DEPTH, y + MOUNT_DEPTH)
-        sides = polygons(list(cut(around, self._segments[self._tree.query(shapely.box(*around))])))
+        near = self.segments[self._tree.query(shapely.box(*around))]
+        pieces, _, _ = cut(rectangles(np.array([around])), near, np.zeros(len(near), np.int64))
+        sides = pieces.to_shapely()
         away = shapely.distance(sides, place)
         usable = (away <= MOUNT_DEPTH) & ~shapely.intersects(self.solid, shapely.centroid(sides))
         if not usable.any():
@@ -64,7 +84,7 @@ class Walls:
 
     def sight(self, eye: tuple[float, float], window: shapely.Polygon) -> shapely.Geometry | None:
         """A polygon that, within a rectangle, holds just what is in sight. None if all is."""
-        near = self._segments[self._tree.query(window)] - eye
+        near = self.segments[self._tree.query(window)] - eye
         if not len(near):
             return None
         # A frame beyond every wall ends the rays that meet none.
