@@ -66,10 +66,10 @@ class Follower:
         if not (self.listens(now) and self._accepts(schedule, now)):
             return False
         was_awake = self.should_wake(now)
-        place = schedule.index.get(self.id)
-        flagged = place is None or schedule.active[place]
+        index = schedule.index.get(self.id)
+        flagged = index is None or schedule.active[index]
         # A sensor that is awake already has no change of mode to report, yet the scheduler waits.
-        self._owes_answer |= (place is not None) != self._listed or (
+        self._owes_answer |= (index is not None) != self._listed or (
             flagged
             and (
                 not self._ordered_awake
@@ -82,17 +82,23 @@ class Follower:
             self._pose_repeats = max(self._pose_repeats, REPEATS)
         self._leader, self._term = schedule.scheduler_id, schedule.term
         self._revision = schedule.revision
-        self._listed = place is not None
+        self._listed = index is not None
         self._needed = math.inf
-        if place is not None:
-            self._cover_set = schedule.cover_set[place]
-            if schedule.needed_in and schedule.needed_in[place] >= 0:
-                self._needed = now + schedule.needed_in[place]
+        if index is not None:
+            self._cover_set = schedule.cover_set[index]
+            if schedule.needed_in and schedule.needed_in[index] >= 0:
+                self._needed = now + schedule.needed_in[index]
         valid_for = schedule.valid_for if 0 < schedule.valid_for < math.inf else DEFAULT_VALID_FOR
         self._heard = now
         self._overdue = now + OVERDUE_SHARE * valid_for
         self._runs_out = now + valid_for
         return self._owes_answer or self._ordered_awake != was_awake
+
+    def reconnected(self, now: float) -> None:
+        """Say that its reports get through again, so that the next `report` repeats them."""
+        if self.listens(now):
+            self._owes_answer = True
+            self._pose_repeats = max(self._pose_repeats, 1)
 
     def listens(self, now: float) -> bool:
         """Whether the radio must be on."""

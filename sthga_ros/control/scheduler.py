@@ -18,6 +18,7 @@ from sthga_ros.control.leader.recovery import Recovery
 from sthga_ros.control.messages import Mode, Schedule, Status, check_id
 from sthga_ros.control.options import ControlSettings, split_parameters
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.control.snapshot import SensorState, Snapshot
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.control.warning_log import WarningLog
@@ -80,6 +81,7 @@ class Scheduler:
         self._election = Election(self.id, settings, staggered=scheduler_id is not None)
         self._leadership: Leadership | None = None
         self._rule: CoverRule | None = None
+        self._routes: Routes | None = None
         self._shortest_timeout = min(settings.status_timeout, settings.answer_time)
         self._longest_gap = min(self._shortest_timeout, settings.takeover_time) * PAUSE_SHARE
         self._stepped = self._planned_step = self._quiet_until = -math.inf
@@ -102,11 +104,14 @@ class Scheduler:
             ValueError: `poses` holds something else, or `now` is before an earlier one.
         """
         self._roster.hear_poses(poses, stamp, self._advance(now))
+        if self._routes:
+            self._routes.hear_poses()
 
     def hear_statuses(self, statuses: Iterable[Status], now: float, stamp: float = 0.0) -> None:
         """Take the entries of one status message. Arguments and errors are as in `hear_poses`."""
         now = self._advance(now)
         roster, leadership, election = self._roster, self._leadership, self._election
+        routes = self._routes
         for status in statuses:
             record = roster.hear_status(status, stamp, now)
             if record is None:
@@ -115,6 +120,8 @@ class Scheduler:
                 author = status.scheduler_id
                 election.hear(author, status.term, status.revision, status.schedule_age, now)
                 self._news |= bool(author and leadership)
+            if routes:
+                self._news |= routes.hear(record)
             if leadership:
                 self._news |= leadership.hear(record, now)
 
@@ -135,7 +142,7 @@ class Scheduler:
             ValueError: `now` is not a finite number, or is before an earlier one.
         """
         self._stepped = now = self._advance(now)
-        self._roster.expire(now)
+        (self._routes or self._roster).expire(now)
         schedule = self._lead(self._rule, now) if self._rule and now >= self._quiet_until else None
         if self._leadership is None:
             self._roster.take_changed()
@@ -169,6 +176,12 @@ class Scheduler:
         self._rule, self._replan, self._news = rule, True, True
         longest = self._settings.max_range or max(1000.0, 10 * rule.diagonal)
         self._roster.ranges = (rule.shortest_range, longest)
+        radio = rule.radio if rule.connected else None
+        if self._routes and self._routes.radio != radio:
+            self._routes.close(self._time.elapsed)
+            self._routes = None
+        if radio and not self._routes:
+            self._routes = Routes(radio, self._roster, self._settings)
 
     def set_slot(self, slot: float) -> None:
         """Change the longest turn, in seconds, the current one included. Raises a ValueError."""
@@ -277,6 +290,8 @@ class Scheduler:
             due = self._election.claim_at(roster.last_arrival) if self._rule else math.inf
             if leadership:
                 due = min(due, leadership.next_event)
+        if self._routes:
+            due = min(due, self._routes.next_event)
         # A pause shows only as a gap between calls, so they must be closer than any timeout.
         timeout = self._shortest_timeout
         if leadership is None:
@@ -312,5 +327,6 @@ class Scheduler:
             (self.id, self._election.term),
             Recovery(self._roster, settings, before.cover_sets() if before else None, now),
             self._policy,
+            self._routes,
             now,
         )

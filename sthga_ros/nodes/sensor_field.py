@@ -12,6 +12,7 @@ from rclpy.parameter import Parameter
 
 from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.messages import Mode
+from sthga_ros.coverage.radio import radio_from
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import SiteSettings, read_site
 from sthga_ros.nodes.common import topics
@@ -21,6 +22,7 @@ from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.options import FieldSettings
 from sthga_ros.nodes.simulated.commentary import Commentary, say
 from sthga_ros.simulation.device import SimulatedSensor, draw_endurance
+from sthga_ros.simulation.multihop import MultiHop
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.srv import SelectSensors
 
@@ -28,16 +30,24 @@ MOST_NODES = 250
 
 
 class _Hosted:
-    """A simulated sensor whose battery goes by the field's time, which may start late."""
+    """A simulated sensor whose battery goes by the field's time, which may start late.
 
-    def __init__(self, body: SimulatedSensor, elapsed: Callable[[float], float]) -> None:
+    In a multi-hop `network` it is silent while it has no path to the sink. What it has to report
+    is then sent as soon as it has one.
+    """
+
+    def __init__(
+        self, body: SimulatedSensor, elapsed: Callable[[float], float], network: MultiHop | None
+    ) -> None:
         self.body, self.id, self.sensor, self._elapsed = body, body.id, body.sensor, elapsed
+        self._network = network
 
     def switch(self, awake: bool, now: float) -> None:
         self.body.switch(awake, self._elapsed(now))
 
     def state(self, now: float) -> tuple[Mode, float] | None:
-        return self.body.state(self._elapsed(now))
+        state = self.body.state(self._elapsed(now))
+        return state if self._network is None or self.id in self._network else None
 
 
 class SensorField(Node):
@@ -69,6 +79,12 @@ class SensorField(Node):
             sensor.id: SimulatedSensor(sensor, self._endurance[sensor.id], device, settings.seed)
             for sensor in sensors
         }
+        self._network: MultiHop | None = None
+        rule = site.planner_arguments()
+        radio = radio_from(rule['sink'], rule['communication_range'], rule['links'])
+        if radio and rule['connected']:
+            self._network = MultiHop(radio)
+            self._find_paths()
         self._gateway_of: dict[str, Gateway] = {}
         self._gateways: list[Gateway] = []
         self._offer('~/kill', SimulatedSensor.kill)
@@ -87,7 +103,7 @@ class SensorField(Node):
                 self._gateways.append(gateway)
                 if node is not self:
                     yield node
-            gateway.add(_Hosted(body, self._elapsed))
+            gateway.add(_Hosted(body, self._elapsed, self._network))
             self._gateway_of[body.id] = gateway
         every(self, gateway.poll_period, self._tick)
         if self._commentary:
@@ -125,10 +141,17 @@ class SensorField(Node):
     def _elapsed(self, now: float) -> float:
         return now - self._start if now > self._start else 0.0
 
+    def _find_paths(self) -> None:
+        if self._network is not None:
+            bodies = self._bodies.values()
+            awake = (body.id for body in bodies if body.mode == Mode.ACTIVE)
+            self._network.update([body.sensor for body in bodies], awake)
+
     def _tick(self) -> None:
         commentary = self._commentary
         if self._start == math.inf and (commentary is None or commentary.ready):
             self._start = self._time.now()
+        self._find_paths()
         for gateway in self._gateways:
             gateway.poll()
         if commentary and commentary.ready:
@@ -145,6 +168,7 @@ class SensorField(Node):
                 return response
             for name in request.ids:
                 action(self._bodies[name], self._elapsed(self._time.now()))
+            self._find_paths()
             for gateway in {self._gateway_of[name] for name in request.ids}:
                 gateway.poll(name for name in request.ids if self._gateway_of[name] is gateway)
             response.success = True

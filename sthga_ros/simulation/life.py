@@ -114,7 +114,8 @@ def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -
     following = FollowerSettings(_NEVER if policy == 'awake' else period, settings.check_in)
     control = _timing(scenario, period)
     log = _Log(meter)
-    world = World((), following, NetworkSettings(), scenario.seed, log)
+    radio = rule.radio if rule.connected else None
+    world = World((), following, NetworkSettings(), scenario.seed, log, radio)
     rotation = _policy(policy, scenario, site)
     scheduler = Scheduler(rule=rule, scheduler_id='simulated', policy=rotation, **vars(control))
     if policy != 'awake':
@@ -168,6 +169,8 @@ def _report_period(scenario: Scenario, bound: float, endurance: Mapping[str, flo
 
 def _is_risky(scenario: Scenario) -> bool:
     """Whether anything can go unnoticed."""
+    if scenario.device.sleep_drain and scenario.site.get('connected'):
+        return True  # A sleeper may run empty where no relay hears it.
     return bool(scenario.network.loss or scenario.device.failure_rate or scenario.settings.check_in)
 
 

@@ -12,8 +12,10 @@ from typing import Any
 from sthga_ros.control import Scheduler
 from sthga_ros.control.follower import Follower, FollowerSettings
 from sthga_ros.control.messages import Mode, Schedule, Status
+from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.simulation.device import SimulatedSensor
+from sthga_ros.simulation.multihop import MultiHop
 from sthga_ros.simulation.options import NetworkSettings
 
 
@@ -30,6 +32,8 @@ class Observer:
 class World:
     """Runs the control code that the nodes run, from one event to the next.
 
+    With a `radio`, a report arrives only if it has a path to the sink through ACTIVE sensors.
+
     Attributes:
         now: The virtual time, in seconds.
         awake: The sensors that really are ACTIVE.
@@ -44,6 +48,7 @@ class World:
         network: NetworkSettings,
         seed: int,
         observer: Observer,
+        radio: Radio | None = None,
     ) -> None:
         self.now = 0.0
         self.network, self._observer = network, observer
@@ -59,6 +64,8 @@ class World:
         self._modes: dict[str, Mode] = {}
         self._polls: dict[str, float] = {}
         self._steps: dict[str, float] = {}
+        self._multihop = None if radio is None else MultiHop(radio)
+        self._unrouted: list[tuple[str, Sensor | None, Status | None]] = []
         for device in devices:
             self.boot(device)
 
@@ -106,15 +113,34 @@ class World:
             before, self._modes[sensor_id] = self._modes[sensor_id], device.mode
             (self.awake.add if device.mode == Mode.ACTIVE else self.awake.discard)(sensor_id)
             self._observer.switched(device, before)
-        if state is None:
-            return
-        pose, status = follower.report(now, device.sensor, *state)
+        pose, status = follower.report(now, device.sensor, *state) if state else (None, None)
+        if self._multihop is None:
+            self._report(sensor_id, pose, status)
+        else:
+            # The paths are found once for all that happens at this moment.
+            if not self._unrouted:
+                self.at(now, self._route, self._multihop)
+            self._unrouted.append((sensor_id, pose, status))
+        if state:
+            self._poll_at(sensor_id, min(follower.next_event(now), device.next_event))
+
+    def _route(self, network: MultiHop) -> None:
+        reports, self._unrouted = self._unrouted, []
+        reconnected = network.update([one.sensor for one in self.devices.values()], self.awake)
+        for sensor_id, pose, status in reports:
+            if sensor_id in network:
+                self._report(sensor_id, pose, status)
+        for sensor_id in reconnected:
+            self.followers[sensor_id].reconnected(self.now)
+            self.poll(sensor_id)
+
+    def _report(self, sensor_id: str, pose: Sensor | None, status: Status | None) -> None:
+        now = self.now
         for scheduler in self.schedulers.values():
             if pose is not None:
                 self._send(sensor_id, scheduler.id, self._hear_pose, scheduler, pose, now)
             if status is not None:
                 self._send(sensor_id, scheduler.id, self._hear_status, scheduler, status, now)
-        self._poll_at(sensor_id, min(follower.next_event(now), device.next_event))
 
     def _poll_at(self, sensor_id: str, time: float) -> None:
         if time < self._polls.get(sensor_id, math.inf):

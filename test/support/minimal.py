@@ -34,6 +34,10 @@ class MinimalFollower:
             self._applied = (schedule.revision, schedule.cover_set[place] if self._listed else 0)
         return self._awake != was_awake
 
+    def reconnected(self, now):
+        """Reliable DDS delivers the last pose in the end."""
+        self._sent_pose = None
+
     def should_wake(self, now):
         return self._awake
 

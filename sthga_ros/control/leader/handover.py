@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Set
 from typing import NamedTuple
 
 from sthga_ros.control.clock import paused_for
+from sthga_ros.control.leader.relay_release import RelayRelease
 from sthga_ros.control.messages import OVERDUE_SHARE
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.record import SensorRecord
+from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.sensors.routes import Routes
 
 
 class WakeOrder(NamedTuple):
@@ -26,7 +29,8 @@ class Handover:
     in seconds.
 
     Args:
-        records: What is known of each sensor, by id.
+        roster: The sensors.
+        routes: The paths to the sink, if the sets must be connected.
         author: The scheduler's id and term.
         settings: Its settings.
         now: The time.
@@ -39,18 +43,21 @@ class Handover:
 
     def __init__(
         self,
-        records: Mapping[str, SensorRecord],
+        roster: Roster,
+        routes: Routes | None,
         author: tuple[str, int],
         settings: ControlSettings,
         now: float,
     ) -> None:
-        self._records, self._author = records, author
+        self._records, self._routes, self._author = roster.records, routes, author
+        self._relay_release = routes and RelayRelease(routes, roster, settings.round_trip)
         self._answer_time, self._round_trip = settings.answer_time, settings.round_trip
         self._stale_after = OVERDUE_SHARE * settings.valid_for
         # A scheduler that took the lead at the same time has until then to be heard.
         self._earliest_release = now + settings.listen / 4
         self._rival_orders_end = -math.inf
         self.wanted: frozenset[str] = frozenset()
+        self._kept: Set[str] = frozenset()
         self.holding = True
         self.awake: dict[str, WakeOrder] = {}
         # The deadlines of those who have not answered: the wanted, and those wanted before.
@@ -67,7 +74,9 @@ class Handover:
         """When something may happen without another status."""
         if self._waiting:
             return min(self._waiting.values())
-        return self._earliest_release if self.holding else math.inf
+        if self.holding:
+            return self._earliest_release
+        return self._relay_release.next_event if self._relay_release else math.inf
 
     def admit(self, record: SensorRecord, revision: int, now: float) -> None:
         """A sensor enters the schedule. Outside it, it had to be awake, and so it stays for now."""
@@ -113,6 +122,12 @@ class Handover:
             if not self._has_confirmed(record):
                 self._waiting[name] = before.get(name) or self._deadline(record, now)
 
+    def keep_awake(self, names: Set[str], revision: int, now: float) -> None:
+        """Flag these listed sensors beside the wanted set, until the next call. None is awaited."""
+        self._kept = names
+        for name in names:
+            self.awake.setdefault(name, WakeOrder(revision, now))
+
     def hear(self, record: SensorRecord, now: float) -> bool:
         """Take the new status of a wanted sensor. Returns whether it calls for a step."""
         name, order = record.id, self.awake.get(record.id)
@@ -148,21 +163,30 @@ class Handover:
             if record is None or not record.alive:
                 continue
             # Its ACTIVE may have come too early to count. It then gets the time for another.
-            extended = self._active_counts_from(record) + self._answer_time
-            if record.awake and now < extended:
-                self._waiting[name] = extended
+            due = self._active_counts_from(record) + self._answer_time if record.awake else now
+            if self._routes:
+                ordered = self.awake[name].since
+                due = max(due, self._routes.later_answer_deadline(record, ordered, now))
+            if now < due:
+                self._waiting[name] = due
             else:
                 late.append(record)
         return late
 
-    def release(self, now: float) -> None:
-        """Clear the flags of all others, if the wanted set has confirmed."""
-        if self._waiting or now < self._earliest_release:
-            return
-        if not self.holding and len(self.awake) == len(self.wanted):
-            return
-        self.holding, self._passed_over = False, {}
-        for name in self.awake.keys() - self.wanted:
+    def release(self, listed: Container[str], now: float) -> None:
+        """Clear the flags of all other `listed` sensors, if the wanted set has confirmed."""
+        if not self._waiting and now >= self._earliest_release:
+            self.holding, self._passed_over = False, {}
+            if len(self.awake) > len(self.wanted):
+                self._send_to_sleep(self.wanted | self._kept, now)
+        if self._relay_release and not self.holding:
+            self._relay_release.update(listed, self.awake, now)
+
+    def _send_to_sleep(self, staying: Set[str], now: float) -> None:
+        relieved: Set[str] = self.awake.keys() - staying
+        if self._relay_release and relieved:
+            relieved = self._relay_release.may_sleep(relieved, staying, now)
+        for name in relieved:
             record, order = self._records[name], self.awake.pop(name)
             # A sleeper that has only just joined was never told to wake.
             if record.awake or order.since < now:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import shapely
 
+from sthga_ros.control.leader.discovery import Discovery
 from sthga_ros.control.leader.handover import Handover
 from sthga_ros.control.leader.membership import Membership
 from sthga_ros.control.leader.recovery import Recovery
@@ -17,6 +18,7 @@ from sthga_ros.control.messages import Schedule
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.control.snapshot import Snapshot
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.control.warning_log import WarningLog
@@ -36,6 +38,7 @@ class Leadership:
         author: The scheduler's id and term.
         recovery: The sets that were in force before.
         policy: Makes the `Rotation` that chooses the active set.
+        routes: The paths to the sink, if the sets must be connected.
         now: The time, in seconds.
 
     Attributes:
@@ -51,6 +54,7 @@ class Leadership:
         author: tuple[str, int],
         recovery: Recovery,
         policy: Policy,
+        routes: Routes | None,
         now: float,
     ) -> None:
         self._partition, self._roster, self._recovery = partition, roster, recovery
@@ -59,20 +63,21 @@ class Leadership:
         self._membership = Membership(partition, roster, settings, warnings)
         self._rotation = policy(partition, roster, settings)
         self._search = SlicedSearch(partition, self._rotation, settings)
-        self._handover = Handover(roster.records, author, settings, now)
+        self._handover = Handover(roster, routes, author, settings, now)
+        self._discovery = routes and Discovery(routes, roster, settings, recovery.new_term)
         self._builder = ScheduleBuilder(partition, self._rotation, self._handover, author, settings)
-        self._parts = (
-            self._membership,
-            self._rotation,
-            self._search,
-            self._handover,
-            self._builder,
-        )
 
     @property
     def next_event(self) -> float:
         """When `step` next has work to do, unless a message comes first."""
-        return min([part.next_event for part in self._parts])
+        return min(
+            self._membership.next_event,
+            self._rotation.next_event,
+            self._search.next_event,
+            self._handover.next_event,
+            self._builder.next_event,
+            self._discovery.next_event if self._discovery else math.inf,
+        )
 
     @property
     def exhausted(self) -> bool:
@@ -119,9 +124,13 @@ class Leadership:
             self._builder.repeat_soon()
         if handover.confirmed:
             rotation.confirm(now)
-        handover.release(now)
+        listed = self._membership.listed
+        if self._discovery:
+            self._discovery.update(listed, left, self._partition.has_cover, now)
+            handover.keep_awake(self._discovery.relays, revision, now)
+        handover.release(listed, now)
         retried = self._roster.due_for_wake_retry(now)
-        return self._builder.build(self._membership.listed, retried, bool(entered or left), now)
+        return self._builder.build(listed, retried, bool(entered or left), now)
 
     def set_slot(self, slot: float) -> None:
         """Change the longest turn, in seconds, the current one included."""

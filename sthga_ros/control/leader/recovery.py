@@ -19,6 +19,9 @@ class Recovery:
         settings: The scheduler's.
         places: Our own former sets. With None, each sensor's first status says.
         now: The time.
+
+    Attributes:
+        new_term: Whether the scheduler has just taken the lead, as opposed to changed its rule.
     """
 
     def __init__(
@@ -31,7 +34,7 @@ class Recovery:
         self._foresight = roster.foresight
         self._status_timeout = settings.status_timeout
         self._ends = now + 2 * settings.status_timeout
-        self._asking = places is None
+        self.new_term = self._asking = places is None
         self._places = dict(places or {})
         self._newcomers: set[str] = set()
         for record in roster.records.values():

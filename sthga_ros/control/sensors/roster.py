@@ -1,9 +1,9 @@
-"""Who is out there, and who can be relied on."""
+"""Which sensors exist, which are alive, and which can be relied on."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from sthga_ros.control.clock import paused_for
 from sthga_ros.control.messages import Mode, Status, check_id
@@ -16,20 +16,23 @@ from sthga_ros.control.turns.foresight import Foresight
 from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import Sensor
 
-# The dead are forgotten, and those who fell before are forgiven, after this many seconds.
+# After this many seconds a dead sensor is forgotten, and earlier dropouts no longer count.
 MEMORY = 120.0
 _LONGEST_EXCLUSION = 60.0
-# A deaf basic sensor is called again after this many times its time to answer.
+# A minimal sensor that missed its wake-up is told again after this many times `wake_timeout`.
 _WAKE_RETRY = 5
 
 
 class Roster:
     """Every sensor that has been heard lately. Bad entries are set aside with a warning.
 
+    Times are in seconds. A `stamp` is the sender's own time, or 0 if it gave none.
+
     Attributes:
+        records: What is known of each sensor, by id.
         next_check: When `expire` next has work to do.
         last_arrival: When a new id last turned up.
-        ranges: The least and the greatest believable sensing range.
+        ranges: The least and the greatest believable sensing range, in metres.
     """
 
     def __init__(self, settings: ControlSettings, warnings: WarningLog) -> None:
@@ -91,7 +94,10 @@ class Roster:
         return record
 
     def due_for_wake_retry(self, now: float) -> list[str]:
-        """The deaf who may stay asleep when they are left out, and so need a flag to return by."""
+        """Ids that missed their wake-up and should be told again.
+
+        A minimal sensor may wake only on its own flag, so it must be put back in the schedule.
+        """
         before = now - _WAKE_RETRY * self._settings.answer_time
         return [
             name
@@ -109,13 +115,13 @@ class Roster:
         return False
 
     def mark_spent(self, record: SensorRecord) -> None:
-        """Note that its battery is too low for another turn."""
+        """Note that a sensor's battery is too low for another turn."""
         if not record.spent:
             record.spent = True
             self._changed[record.id] = None
 
     def mark_unresponsive(self, record: SensorRecord, now: float) -> None:
-        """It did not answer its wake-up."""
+        """Leave out a sensor that has missed its wake-up, until it reports ACTIVE."""
         record.unresponsive, self._unresponsive[record.id] = True, record
         self._count_dropout(record, now)
         self._warnings.warn(
@@ -123,7 +129,7 @@ class Roster:
         )
 
     def exclude(self, record: SensorRecord, until: float) -> None:
-        """Do not use it before that time."""
+        """Leave a sensor out of the schedule until that time."""
         record.excluded_until = max(record.excluded_until, until)
         self._changed[record.id] = None
 
@@ -144,20 +150,39 @@ class Roster:
             else:
                 record.deadline += paused
 
+    def resume_deadline(self, record: SensorRecord, at: float) -> None:
+        """Have `expire` look `at` that time at a sensor whose deadline was put off for ever."""
+        if record.deadline == math.inf:
+            record.deadline = at
+            self.next_check = min(self.next_check, at)
+
+    def presume_asleep(self, record: SensorRecord, since: float) -> None:
+        """Take it that a sensor which cannot be heard has obeyed an order to sleep at `since`."""
+        if record.status:
+            endurance = record.endurance(max(since, record.heard))
+            record.status = record.status._replace(mode=Mode.SLEEP, endurance=endurance)
+
     def forget_stamps(self) -> None:
-        """The clock that the sensors share was set back."""
+        """Accept any stamp next, because the clock that the sensors share was set back."""
         for record in self.records.values():
             record.order = StatusOrder()
             if record.pose_filter:
                 record.pose_filter.forget_stamp()
 
-    def expire(self, now: float) -> None:
-        """Find the silent deaths, and forget those who have long been dead."""
+    def expire(
+        self, now: float, later_deadline: Callable[[SensorRecord, float], float] | None = None
+    ) -> None:
+        """Find the silent deaths, and forget those who have long been dead.
+
+        `later_deadline` is given each overdue sensor and `now`, and may allow it more time.
+        """
         if now < self.next_check:
             return
         self.next_check = math.inf
         self.foresight.forget_check_ins()
         for record in list(self.records.values()):
+            if later_deadline and record.alive and now >= record.deadline:
+                record.deadline = later_deadline(record, now)
             if record.alive and now >= record.deadline:
                 self._mark_dead(record, now)
             if record.alive:
@@ -247,7 +272,7 @@ class Roster:
 
     def _mark_dead(self, record: SensorRecord, now: float) -> None:
         if record.alive:
-            record.alive = False
+            record.alive, record.deadline = False, min(record.deadline, now)
             self._dead[record.id] = None
             self._unresponsive.pop(record.id, None)
             self._count_dropout(record, now)
