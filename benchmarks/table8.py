@@ -15,8 +15,12 @@ from sthga_ros.coverage import incidence
 from sthga_ros.coverage.layout import Layout
 from sthga_ros.search.chromosome import SPARE
 from sthga_ros.search.options import Budget, SthgaParameters
+from sthga_ros.search.population import Population
 from sthga_ros.search.rng import seeded
-from sthga_ros.search.sthga import Population
+from sthga_ros.search.run import Run
+from sthga_ros.search.solver import Solver
+from sthga_ros.search.sthga import sthga
+from sthga_ros.search.transitions import Critical, Forward, Mixed, Transition
 
 MAX_EVALUATIONS = 2_000_000
 THINNING_GENERATIONS = 200
@@ -58,6 +62,16 @@ def run(bench: Bench) -> None:
         axes.legend()
 
 
+class _Last(Transition):
+    """Changes nothing, and keeps the population within reach."""
+
+    population: Population
+
+    def apply(self, run: Run, population: Population) -> tuple[()]:
+        self.population = population
+        return ()
+
+
 def _thinned(group: Sequence[published.Row]) -> Iterator[Case]:
     """Section IV-C-3: run on past the optimum, remove the incomplete set, and repeat.
 
@@ -69,16 +83,18 @@ def _thinned(group: Sequence[published.Row]) -> Iterator[Case]:
     sensors, rng, budget = list(case.sensors), seeded(0), Budget(None, 10 * MAX_EVALUATIONS)
     for row in group:
         while len(sensors) > row.sensors:
-            covering = incidence.build(cells.wanted, cells.blocks(sensors), 1)
-            start = np.zeros(len(covering.alive), np.int32)
-            # One set more than can exist keeps the population from stopping at the optimum.
-            population = Population(covering, start, row.upper_bound + 1, SthgaParameters(), rng)
-            while population.best_count < row.upper_bound and not budget.spent:
-                population.evolve(budget, 10)
+            best = Solver(incidence.build(cells.wanted, cells.blocks(sensors), 1))
+            # One set more than can exist keeps the run from stopping at the optimum.
+            run, last = Run(best, row.upper_bound + 1, SthgaParameters(), rng, budget), _Last()
+            steps = sthga(run, [Mixed(), Forward(), Critical(), last])
+            while best.count < row.upper_bound and not budget.spent:
+                next(steps)
             if budget.spent:
                 raise RuntimeError(f'could not thin {len(sensors)} sensors to {row.sensors}')
-            population.evolve(budget, THINNING_GENERATIONS)
-            spares = np.flatnonzero(population.best_genes[: len(sensors)] == SPARE)
+            end = run.generation + THINNING_GENERATIONS
+            while run.generation < end and not budget.spent:
+                next(steps)
+            spares = np.flatnonzero(last.population.best_genes[: len(sensors)] == SPARE)
             gone = set(spares[: len(sensors) - row.sensors].tolist())
             sensors = [sensor for index, sensor in enumerate(sensors) if index not in gone]
         yield dataclasses.replace(case, sensors=sensors)

@@ -44,8 +44,20 @@ class Fields:
         return np.diff(self.start)
 
     @property
+    def shares(self) -> Array:
+        """float64 (fields): the share of the site's true size that each makes up."""
+        sizes = self._cells.sizes().ravel()[self._cell_numbers] / self._cells.total_size
+        return np.bincount(self._field_of_cell, sizes, len(self))
+
+    @property
+    def required(self) -> Array:
+        """bool (fields): those that hold a target which was given beside a region."""
+        required = self._cells.required[self._cell_numbers // TILE]
+        return np.asarray(np.bincount(self._field_of_cell, required, len(self)) > 0)
+
+    @property
     def upper_bound(self) -> int:
-        """No more disjoint cover sets than this can exist (eq. 2)."""
+        """No more disjoint sets than this can each cover every field (eq. 2)."""
         return int(self.degrees.min()) // self.k
 
     @property
@@ -85,25 +97,25 @@ def group(incidence: Incidence, masks: Array) -> tuple[Array, Array, Array]:
     _, first, inverse = np.unique(
         signatures[cells].view('V16').ravel(), return_index=True, return_inverse=True
     )
-    # Numbering by first cell does not depend on the slots, and so not on the order of updates.
+    # Numbering by first cell does not depend on the indices, and so not on the order of updates.
     order = np.argsort(first)
     return cells, np.argsort(order)[inverse.ravel()], cells[first[order]]
 
 
 def snapshot(cells: Cells, incidence: Incidence, ids: Sequence[str]) -> Fields:
-    """The current fields, given the id in each slot."""
+    """The current fields, given the id at each index."""
     numbers, field_of_cell, firsts = group(incidence, incidence.wanted)
     living = np.flatnonzero(incidence.alive)
-    index_of_slot = (np.cumsum(incidence.alive) - 1).astype(np.int32)
+    rank_of_sensor = (np.cumsum(incidence.alive) - 1).astype(np.int32)
     planes = incidence.degree[firsts // TILE] >> (firsts % TILE)[:, None] & 1
     degrees = planes @ (1 << np.arange(planes.shape[1]))
     start = np.concatenate(([0], np.cumsum(degrees)))
     members = np.empty(start[-1], np.int32)
     field_of_first = np.full(len(incidence.wanted) * TILE, -1, np.int64)
     field_of_first[firsts] = np.arange(len(firsts))
-    _list_members(incidence, index_of_slot, field_of_first, start[:-1].copy(), members)
+    _list_members(incidence, rank_of_sensor, field_of_first, start[:-1].copy(), members)
     return Fields(
-        tuple(ids[slot] for slot in living.tolist()),
+        tuple(ids[sensor] for sensor in living.tolist()),
         start,
         members,
         np.bincount(field_of_cell),
@@ -118,27 +130,31 @@ def snapshot(cells: Cells, incidence: Incidence, ids: Sequence[str]) -> Fields:
 def _sign(incidence: Incidence, masks: Array, keys: Array, signatures: Array) -> None:
     for tile in range(len(masks)):
         for place in range(incidence.head[tile], incidence.head[tile] + incidence.size[tile]):
-            slot, mask = incidence.member[place], incidence.member_mask[place] & masks[tile]
+            sensor, mask = incidence.member[place], incidence.member_mask[place] & masks[tile]
             while mask:
                 bit = lowest_bit(mask)
                 mask ^= 1 << bit
-                signatures[tile * TILE + bit, 0] ^= keys[slot, 0]
-                signatures[tile * TILE + bit, 1] ^= keys[slot, 1]
+                signatures[tile * TILE + bit, 0] ^= keys[sensor, 0]
+                signatures[tile * TILE + bit, 1] ^= keys[sensor, 1]
 
 
 @kernel
 def _list_members(
-    incidence: Incidence, index_of_slot: Array, field_of_first: Array, cursor: Array, members: Array
+    incidence: Incidence,
+    rank_of_sensor: Array,
+    field_of_first: Array,
+    cursor: Array,
+    members: Array,
 ) -> None:
-    for slot in range(len(incidence.alive)):
-        if not incidence.alive[slot]:
+    for sensor in range(len(incidence.alive)):
+        if not incidence.alive[sensor]:
             continue
-        for block in range(incidence.start[slot], incidence.start[slot + 1]):
+        for block in range(incidence.start[sensor], incidence.start[sensor + 1]):
             mask = incidence.mask[block]
             while mask:
                 bit = lowest_bit(mask)
                 mask ^= 1 << bit
                 field = field_of_first[incidence.tile[block] * TILE + bit]
                 if field >= 0:
-                    members[cursor[field]] = index_of_slot[slot]
+                    members[cursor[field]] = rank_of_sensor[sensor]
                     cursor[field] += 1

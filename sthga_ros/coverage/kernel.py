@@ -7,7 +7,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +15,7 @@ import numba
 
 F = TypeVar('F', bound=Callable[..., Any])
 
+_OPTIONS = {'_nrt': False, 'error_model': 'numpy', 'no_cfunc_wrapper': True}
 _digests: dict[str, str] = {}
 
 
@@ -23,21 +24,49 @@ def kernel(function: F) -> F:
 
     Reference counting is off: with named tuples of arrays it costs more than the work itself.
     """
-    return _compile(function, _nrt=False)
+    return _cached(function)
+
+
+def embedded(function: F) -> F:
+    """Like `kernel`, for a large function with one or two callers, of which it becomes a part.
+
+    numba optimises every function anew together with all that it calls, so each level of calls
+    that is saved shortens the first start.
+    """
+    return _cached(function, inline='always')
+
+
+def subroutine(function: F) -> F:
+    """Like `kernel`, for a function that only kernels call."""
+    return cast(F, _Subroutine(function, forceinline=False))
 
 
 def inline(function: F) -> F:
-    """Like `kernel`, for small helpers: passing a tuple of arrays costs more than their body."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Like `subroutine`, for small ones: passing a tuple of arrays costs more than their body."""
+    return cast(F, _Subroutine(function, forceinline=True))
 
 
-def _compile(function: F, **options: bool) -> F:
+class _Subroutine:
+    """A function with no entry point for Python, which would take longer to compile than most."""
+
+    def __init__(self, function: Callable[..., Any], forceinline: bool) -> None:
+        update_wrapper(self, function)
+        _digest(function.__module__)
+        compiler = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)
+        self._compiled = compiler(function)
+        self._numba_type_ = numba.typeof(self._compiled)
+
+    def __call__(self, *arguments: object) -> None:
+        raise TypeError(f'only a kernel can call {self._compiled.__name__}')
+
+
+def _cached(function: F, **options: str) -> F:
     root = cache_root()
     previous = numba.config.CACHE_DIR
     if root is not None:
         numba.config.CACHE_DIR = str(root / _digest(function.__module__))
     try:
-        compiler = numba.njit(cache=root is not None, nogil=True, error_model='numpy', **options)
+        compiler = numba.njit(cache=root is not None, nogil=True, **_OPTIONS, **options)
         return cast(F, compiler(function))
     finally:
         numba.config.CACHE_DIR = previous

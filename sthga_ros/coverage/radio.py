@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from sthga_ros.coverage.geometry.sensed import column
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 
 MAX_LINKS = 30_000_000
@@ -24,7 +25,8 @@ Indices = NDArray[np.int64]
 class Radio:
     """A sink and the links that lead to it: by distance, or measured. Links work both ways.
 
-    The sink is always on. Walls do not stop a link that is given by distance.
+    The sink is always on. A link that is given by distance passes through walls, and must hold
+    wherever within their margins its two ends really are.
 
     Attributes:
         sink: Its position, or its id in `links`.
@@ -55,7 +57,7 @@ class Radio:
             ]
             later, earlier = np.array(found, np.int64).reshape(-1, 2).T
             return later, earlier
-        x, y = _positions(sensors)
+        x, y, margin = _positions(sensors)
         hop, tree = self.communication_range, shapely.STRtree(shapely.points(x, y))
         parts, total = [np.empty((2, 0), np.int64)], 0
         for start in range(first, len(sensors), _BATCH):
@@ -63,7 +65,8 @@ class Radio:
             near = tree.query(shapely.box(east - wide, north - wide, east + wide, north + wide))
             near[0] += start
             near = near[:, near[1] < near[0]]
-            parts.append(near[:, np.hypot(np.diff(x[near].T), np.diff(y[near].T))[:, 0] <= hop])
+            apart = np.hypot(x[near[0]] - x[near[1]], y[near[0]] - y[near[1]])
+            parts.append(near[:, apart + margin[near].sum(axis=0) <= hop])
             total += parts[-1].shape[1]
             if total > MAX_LINKS:
                 raise ValueError(
@@ -78,8 +81,9 @@ class Radio:
         if isinstance(self.sink, str):
             near = {self.sink, *self._heard.get(self.sink, ())}
             return np.array([sensor.id in near for sensor in sensors], bool)
-        x, y = _positions(sensors)
-        return np.asarray(np.hypot(x - self.sink[0], y - self.sink[1]) <= self.communication_range)
+        x, y, margin = _positions(sensors)
+        apart = np.hypot(x - self.sink[0], y - self.sink[1])
+        return np.asarray(apart + margin <= self.communication_range)
 
     def cut_off(self, sensors: Iterable[Sensor]) -> frozenset[str]:
         """The ids of those of these sensors that have no path to the sink through the others."""
@@ -144,5 +148,5 @@ def _checked_links(links: Iterable[tuple[str, str]], sink: object) -> tuple[tupl
     return tuple(checked)
 
 
-def _positions(sensors: Sequence[Sensor]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    return np.array([s.x for s in sensors], float), np.array([s.y for s in sensors], float)
+def _positions(sensors: Sequence[Sensor]) -> tuple[NDArray[np.float64], ...]:
+    return tuple(column(sensors, name) for name in ('x', 'y', 'margin'))

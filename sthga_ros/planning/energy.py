@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from sthga_ros.coverage.bits import Array, unpack
+from sthga_ros.coverage.incidence import Incidence
 from sthga_ros.planning.field_map import FieldMap
-from sthga_ros.search.cheapest import cheap_cover
+from sthga_ros.search.cheapest import cheap_cover, members_of
 from sthga_ros.search.prices import cell_supply, sensor_costs
 
 # The poorest cell's price is 1. It falls by a factor e for each 1/_STEEPNESS more supply.
@@ -23,60 +24,112 @@ _HASTY_TRIES = 16
 
 
 class Energy:
-    """The supply of every cell at one moment.
+    """The supply of every cell at one moment: the total endurance of its sensors, over k.
 
     Args:
         field_map: The sensors and cells.
-        endurance: float64, one for each slot in use. Negative means unknown: if some are known,
-            the others count as their median.
+        endurance: float64, seconds for each index in use. Negative means unknown: if some are
+            known, the others count as their median.
 
     Attributes:
-        life: The poorest coverable cell's total endurance, over k; infinite if none is known.
+        life: No schedule keeps a cover awake for longer, in seconds; infinite if no endurance is
+            known. By default it is the supply of the poorest cell that can be covered.
     """
 
     def __init__(self, field_map: FieldMap, endurance: Array) -> None:
-        self._map, self.endurance = field_map, endurance
+        self._rng, self.endurance = field_map.rng, endurance
         self._incidence = incidence = field_map.solver.incidence
         self.life = math.inf
-        living = incidence.alive[: len(endurance)]
-        known = living & (endurance >= 0)
-        if not known.any():
+        self.batteries = _batteries(incidence, endurance)
+        if self.batteries is None:
             return
-        supply = np.zeros(len(incidence.alive))
-        usual = np.median(endurance[known]) if (living & ~known).any() else 0.0
-        # An empty battery still marks its cells as coverable.
-        supply[: len(endurance)] = np.maximum(np.where(known, endurance, usual), 1e-6)
-        self._slack = cell_supply(incidence, supply) / incidence.k
-        self._slack[self._slack == 0] = np.inf
-        self.life = float(self._slack.min())
+        supply = cell_supply(incidence, self.batteries) / incidence.k
+        supply[supply == 0] = np.inf
+        self.life = _life(incidence, supply, self.batteries)
         if self.life < math.inf:
-            self._slack -= self.life
+            self._slack = supply - self.life
 
-    def harmless_for(self, slots: Array) -> float:
-        """Seconds for which this cover can run before a cell that it covers twice is poorest."""
+    def harmless_for(self, members: Array) -> float:
+        """Seconds that a cover can run before a required cell that it covers twice is poorest."""
         if self.life == math.inf:
             return math.inf
-        members = np.zeros(len(self._incidence.alive))
-        members[slots] = 1.0
-        waste = cell_supply(self._incidence, members) / self._incidence.k - 1
+        incidence = self._incidence
+        awake = np.zeros(len(incidence.alive))
+        awake[members] = 1.0
+        waste = cell_supply(incidence, awake) / incidence.k - 1
         wasted = waste > 0
+        if incidence.share.needed:
+            wasted[incidence.share.unit != 0] = False
         return float((self._slack[wasted] / waste[wasted]).min(initial=math.inf))
 
-    def cheapest_cover(self, start: Array, effort: Array, hasty: bool = False) -> Array:
-        """The slots of a cover that spares the poor cells, found by changing `start`.
-
-        `effort` says how unwelcome each slot in use is apart from energy: 1 for one that is awake.
-        When `hasty`, it closes the holes of `start` and spends little on improving the rest.
-        """
+    def costs(self, effort: Array) -> Array:
+        """float64 (sensors): the price of the cells of each, plus a little for its `effort`."""
         incidence = self._incidence
         critical = np.where(incidence.least == incidence.least.min(), incidence.poorest, 0)
         prices = _CRITICAL_PRICE * unpack(critical)
         if self.life < math.inf:
             exponent = self._slack * (_STEEPNESS / self.life)
             dear = exponent < 12
-            prices[dear] += np.exp(-exponent[dear])
+            prices[dear] += np.exp(-exponent[dear].clip(0))
+        if incidence.share.needed:
+            # The optional cells of all the site cost as much as a hundred required ones.
+            optional = incidence.share.unit != 0
+            prices[optional] *= incidence.share.sizes[optional] * (100 / incidence.share.needed)
         costs = sensor_costs(incidence, prices)
         costs[: len(effort)] += _EFFORT_PRICE * effort
+        return costs
+
+    def cheapest_cover(self, start: Array, effort: Array, hasty: bool = False) -> Array:
+        """The sensors of a cover that spares the poor cells, found by changing `start`.
+
+        Args:
+            start: The indices of the sensors to begin with.
+            effort: How unwelcome each sensor is apart from energy: 1 for one that is awake.
+            hasty: Close the holes of `start`, and spend little on improving the rest.
+        """
         tries = min(_TRIES_PER_MEMBER * (len(start) + 4), _HASTY_TRIES if hasty else _MOST_TRIES)
-        cover = cheap_cover(incidence, costs, start, tries, self._map.rng)
-        return np.sort(cover.members[: cover.tally[0]])
+        return members_of(cheap_cover(self._incidence, self.costs(effort), start, tries, self._rng))
+
+
+def _batteries(incidence: Incidence, endurance: Array) -> Array | None:
+    """float64 (sensors): the endurance that each living sensor counts with; None if all unknown."""
+    living = incidence.alive[: len(endurance)]
+    known = living & (endurance >= 0)
+    if not known.any():
+        return None
+    batteries = np.zeros(len(incidence.alive))
+    usual = np.median(endurance[known]) if (living & ~known).any() else 0.0
+    # An empty battery still marks its cells as coverable.
+    batteries[: len(endurance)] = np.maximum(np.where(known, endurance, usual), 1e-6) * living
+    return batteries
+
+
+def _life(incidence: Incidence, supply: Array, batteries: Array) -> float:
+    """The least of the ceilings from the required cells, the share and the sink's neighbours."""
+    share, links = incidence.share, incidence.links
+    if share.needed:
+        optional = share.unit != 0
+        life = float(supply[~optional].min(initial=math.inf))
+        counted = unpack(incidence.wanted & ~incidence.lacking) & optional[:, None]
+        life = min(life, _life_of_share(supply[counted], share.sizes[counted], share.needed))
+    else:
+        life = float(supply.min())
+    if links.sink and life < math.inf:
+        life = min(life, float(batteries[links.neighbour[links.start[links.sink] :]].sum()))
+    return life
+
+
+def _life_of_share(supply: Array, sizes: Array, needed: int) -> float:
+    """The largest L with: the sum over cells of size * min(supply, L) >= needed * L.
+
+    Newton's method, from above. Each step drops the cells that are found to outlast L.
+    """
+    sizes, lasting = sizes.astype(np.float64), 0.0
+    while True:
+        life = float(supply @ sizes) / (needed - lasting)
+        poor = supply <= life
+        more = float(sizes[~poor].sum())
+        # The second can happen only by rounding.
+        if not more or lasting + more >= needed:
+            return life
+        supply, sizes, lasting = supply[poor], sizes[poor], lasting + more

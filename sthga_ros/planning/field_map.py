@@ -13,11 +13,13 @@ import shapely
 from sthga_ros.coverage.bits import NO_BLOCKS, Array, Blocks, check_block_count, unpack
 from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.fields import Fields, snapshot
-from sthga_ros.coverage.incidence import build, gather
+from sthga_ros.coverage.incidence import build, gather, room_for
 from sthga_ros.coverage.layout import reference_range
+from sthga_ros.coverage.links import reaching_sink
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.search.options import SthgaParameters
+from sthga_ros.coverage.share import EVERY_CELL, WHOLE_CELL, share_of
+from sthga_ros.planning.network import Network
 from sthga_ros.search.solver import Solver
 
 _FEW = 32
@@ -30,14 +32,18 @@ class FieldMap:
         slots: The slot of each living sensor.
         sensors: The sensor in each slot, living or not. Only ever appended to, or replaced.
         ids: Their ids.
+        cut_off: Where sets must be connected, the living sensors that have no path to the sink.
+            They count as covering nothing.
     """
 
     cells: Cells
     solver: Solver
 
-    def __init__(self, rule: CoverRule, parameters: SthgaParameters, rng: Array) -> None:
+    def __init__(self, rule: CoverRule, rng: Array) -> None:
         self.rule, self.layout, self.rng = rule, rule.layout, rng
-        self._k, self._parameters = rule.k, parameters
+        self.cut_off: frozenset[str] = frozenset()
+        self._share = EVERY_CELL
+        self._network = Network(rule.radio if rule.connected else None)
         self.slots: dict[str, int] = {}
         self.sensors: list[Sensor] = []
         self.ids: list[str] = []
@@ -47,7 +53,19 @@ class FieldMap:
     @property
     def coverage(self) -> float:
         """The share of the site that the living sensors cover."""
-        return 1.0 - self.cells.share(self.solver.incidence.lacking, self.solver.uncovered)
+        incidence, count = self.solver.incidence, self.solver.uncovered
+        if incidence.share.needed:
+            count = int(np.count_nonzero(unpack(incidence.lacking[incidence.lacking != 0])))
+        return 1.0 - self.cells.share(incidence.lacking, count)
+
+    def shares(self, numbers: Sequence[int]) -> tuple[float, ...]:
+        """The share of the site that each of these complete sets covers, never overstated."""
+        share = self.solver.incidence.share
+        if not share.needed:
+            return (self.coverage,) * len(numbers)
+        covered = share.allowance + share.needed - self.solver.draft.blind[list(numbers)]
+        shares = covered / (self.cells.total_size * WHOLE_CELL)
+        return tuple(shares.clip(self.rule.min_coverage, 1.0).tolist())
 
     def change(self, sensors: Sequence[Sensor], removed: Collection[str]) -> bool:
         """Remove, then add or move; return whether that was news. A ValueError changes nothing."""
@@ -70,6 +88,10 @@ class FieldMap:
         except ValueError:
             self._swap_ranges(new, old)
             raise
+        if self.rule.connected:
+            self._follow_sink()
+        if self._share.needed and self._has_share() != bool(self.solver.incidence.share.needed):
+            self._repack(self.cells, [], [], [], [], NO_BLOCKS)
         return True
 
     def living(self) -> Living:
@@ -95,7 +117,37 @@ class FieldMap:
         owners = set((np.searchsorted(blocks.start, useful, 'right') - 1).tolist())
         # A shorter range brings a finer grid, on which the present one says nothing.
         shortest = min(self._ranges[:1], default=np.inf) if self.layout.follows_ranges else 0.0
-        return [s for index, s in enumerate(sensors) if index in owners or s.reach < shortest]
+        found = [s for index, s in enumerate(sensors) if index in owners or s.reach < shortest]
+        # Any sensor may be the relay that one of those, or one that is cut off, is waiting for.
+        return list(sensors) if self.rule.connected and (found or self.cut_off) else found
+
+    def _follow_sink(self) -> None:
+        """Add anew the sensors that have lost or regained their path to the sink."""
+        incidence = self.solver.incidence
+        lost = np.flatnonzero(incidence.alive & ~reaching_sink(incidence.links, incidence.alive))
+        before, self.cut_off = self.cut_off, frozenset(self.ids[index] for index in lost.tolist())
+        ids = sorted(name for name in before ^ self.cut_off if name in self.slots)
+        if ids:
+            gone = [self.slots[name] for name in ids]
+            sensors = [self.sensors[index] for index in gone]
+            self._apply(self.cells, sensors, ids, [-1] * len(ids), sorted(gone))
+
+    def _has_share(self) -> bool:
+        """Whether the living sensors cover the share. If not, sets must cover all that they can."""
+        incidence, sizes = self.solver.incidence, self._share.sizes
+        if incidence.share.needed:
+            return bool(incidence.share.allowance[0] >= 0)
+        covered = unpack(incidence.wanted & ~incidence.lacking)
+        return bool(sizes.sum(where=covered, dtype=np.int64) >= self._share.needed)
+
+    def _blocks(self, cells: Cells, sensors: Sequence[Sensor]) -> Blocks:
+        """What these sensors cover: nothing, for those that are cut off."""
+        heard = [s for s in sensors if s.id not in self.cut_off] if self.cut_off else sensors
+        blocks = cells.blocks(heard) if heard else NO_BLOCKS
+        if len(heard) == len(sensors):
+            return blocks
+        before = np.cumsum([0, *(sensor.id not in self.cut_off for sensor in sensors)])
+        return blocks._replace(start=blocks.start[before])
 
     def _has(self, sensor: Sensor) -> bool:
         return sensor.id in self.slots and self.sensors[self.slots[sensor.id]] == sensor
@@ -126,13 +178,16 @@ class FieldMap:
         if not (same_cells and self.slots):
             self._repack(cells, new, ids, origins, gone, None)
             return
-        blocks = cells.blocks(new) if new else NO_BLOCKS
-        first = len(self.ids)
+        blocks, network = self._blocks(cells, new), self._network.extended(self.sensors, new)
+        first, room = len(self.ids), len(self.solver.genes)
+        if network is not self._network and first + len(new) <= room:
+            self.solver.relink(network.links(room))
         if not self.solver.change(
             np.array(gone, np.int64), blocks, first, np.array(origins, np.int64)
         ):
             self._repack(cells, new, ids, origins, gone, blocks)
             return
+        self._network = network
         for slot in gone:
             del self.slots[self.ids[slot]]
         if new:
@@ -156,18 +211,26 @@ class FieldMap:
         staying = sorted(set(self.slots.values()).difference(gone))
         sensors = [self.sensors[slot] for slot in staying] + new
         if blocks is None:
-            blocks = cells.blocks(sensors) if sensors else NO_BLOCKS
+            blocks = self._blocks(cells, sensors)
         else:
             blocks = gather(self.solver.incidence, np.array(staying, np.int64), blocks)
             check_block_count(len(blocks.tile))
         highest = int(self.solver.genes.max()) if self.slots else 0
-        solver = Solver(build(cells.wanted, blocks, self._k), self._parameters, self.rng, highest)
+        same_cells = self.started and cells is self.cells
+        share = self._share if same_cells else share_of(cells, self.rule.min_coverage)
+        network = Network(self._network.radio).extended([], sensors)
+        links = network.links(room_for(len(sensors)))
+        incidence = build(cells.wanted, blocks, self.rule.k, share, links)
+        if incidence.share.allowance[0] < 0:
+            incidence = build(cells.wanted, blocks, self.rule.k, EVERY_CELL, links)
+        solver = Solver(incidence, highest)
         if self.slots:
             former = np.array(staying + origins, np.int64)
             genes = np.zeros_like(solver.genes)
             genes[: len(former)] = np.where(former >= 0, self.solver.genes[former], 0)
             solver.assign(genes)
         self.cells, self.solver, self.sensors, self.started = cells, solver, sensors, True
+        self._share, self._network = share, network
         self.ids = [self.ids[slot] for slot in staying] + ids
         self.slots = dict(zip(self.ids, itertools.count()))
 

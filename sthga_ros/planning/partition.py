@@ -8,11 +8,14 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
+from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
 from sthga_ros.search.rng import seeded
+from sthga_ros.search.search import Search
+from sthga_ros.search.transitions import transitions_of
 
 _PAPER_PARAMETERS = SthgaParameters()
 
@@ -31,7 +34,12 @@ class Partition:
         parameters: SthgaParameters | None = None,
     ) -> None:
         self.rule = rule
-        self.map = FieldMap(rule, parameters or _PAPER_PARAMETERS, seeded(seed))
+        self.map, self.generations = FieldMap(rule, seeded(seed)), 0
+        parameters = parameters or _PAPER_PARAMETERS
+        self._search = Search(transitions_of(algorithm, parameters), parameters, self.map.rng)
+        if algorithm not in INCREMENTAL and (rule.min_coverage < 1 or rule.connected):
+            unable = 'keep sets connected' if rule.connected else 'cover a share of the site'
+            raise ValueError(f'the baseline {algorithm} cannot {unable}: use guided or paper')
         self._algorithm, self._seed = algorithm, seed
         self._members: dict[int, frozenset[str]] = {}
         self._places: list[int] = []
@@ -71,8 +79,13 @@ class Partition:
 
     @property
     def at_bound(self) -> bool:
-        """Whether no search could add a set."""
-        return self.map.solver.count >= self.map.solver.goal
+        """Whether nothing is left to search for: the sets are at the bound, or the search rests."""
+        return self.map.solver.count >= self._search.goal(self.map.solver)
+
+    @property
+    def cut_off(self) -> frozenset[str]:
+        """Where sets must be connected, the living sensors that have no path to the sink."""
+        return self.map.cut_off
 
     @property
     def holes_key(self) -> object:
@@ -81,7 +94,25 @@ class Partition:
 
     def change(self, sensors: Sequence[Sensor], removed: Collection[str]) -> bool:
         """Remove, then add or move; return whether that was news. A ValueError changes nothing."""
-        return self.map.change(sensors, removed)
+        field_map = self.map
+        before = field_map.solver if field_map.started else None
+        bound, uncovered = (before.upper_bound, before.uncovered) if before else (0, 0)
+        if not field_map.change(sensors, removed):
+            return False
+        # A death allows more sets only by leaving less to be covered.
+        after = field_map.solver
+        eased = after.uncovered != uncovered or (uncovered and self.rule.k > 1)
+        if sensors or eased or after.upper_bound > bound:
+            self._search.reconsider()
+        return True
+
+    def shares(self) -> tuple[float, ...]:
+        """The share of the site that each set in the latest result of `sets` covers."""
+        return self.map.shares(self._places)
+
+    def fields(self) -> Fields:
+        """The fields of the living sensors."""
+        return self.map.fields()
 
     def holes(self) -> shapely.Geometry:
         """What the living sensors cannot cover."""
@@ -97,10 +128,12 @@ class Partition:
         return self._places
 
     def search(self, budget: Budget, frozen: int = -1) -> None:
-        """Look for more sets. See `Solver.search`."""
+        """Look for more sets. See `Search.resume`."""
         solver = self.map.solver
         if self._algorithm in INCREMENTAL:
-            solver.search(self._algorithm, budget, frozen)
+            before = budget.generations
+            self._search.resume(solver, budget, frozen)
+            self.generations += budget.generations - before
         elif solver.count < solver.goal:
             self._solve_afresh(budget)
 

@@ -16,6 +16,11 @@ class Plan:
         upper_bound: No plan for these sensors has more sets (eq. 2).
         coverage: The share of the cells or targets that the living sensors cover, from 0 to 1.
         evaluations: What this update spent: fitness evaluations, and moves of the guided search.
+        generations: How many generations of STHGA this update began. 0 if the current chromosome
+            reached the bound before a population was needed.
+        shares: For each set, the share of the site that it covers. It is never overstated.
+        cut_off: Where sets must be connected, the living sensors with no path to the sink. They
+            are spare, and `coverage` does not count what they sense.
     """
 
     sets: tuple[frozenset[str], ...]
@@ -23,6 +28,9 @@ class Plan:
     coverage: float
     evaluations: int
     _living: Iterable[str] = field(repr=False)
+    generations: int = 0
+    shares: tuple[float, ...] = ()
+    cut_off: frozenset[str] = frozenset()
 
     @cached_property
     def spare(self) -> frozenset[str]:

@@ -24,7 +24,7 @@ from sthga_ros.search.options import ALGORITHMS, PAPER_EVALUATIONS, Budget, Sthg
 class Planner:
     """Splits sensors into disjoint cover sets, and repairs the sets as sensors come and go.
 
-    Give one of `region`, `targets` and `measured`. The first planner of a process loads the
+    Give `region`, `targets`, both, or `measured`. The first planner of a process loads the
     kernels, or compiles them if they are not cached. A planner serves one thread at a time.
 
     Args:
@@ -39,6 +39,18 @@ class Planner:
         best_effort: When some of the site cannot be covered, give sets that cover the rest.
             Otherwise there are then no sets.
         parameters: Those of STHGA, if not the paper's.
+        min_coverage: The share of the region's area, or of the targets, that each set must cover:
+            above 0, and at most 1. Targets given beside a region must be covered whatever it is.
+        connected: Whether each member of a set must reach the sink through members of that set.
+        sink: Where the data must get to: its (x, y) position, or with `links` its id.
+        communication_range: The longest radio hop, in metres.
+        links: Pairs of ids that hear each other, in place of `communication_range`.
+
+    Attributes:
+        rule: What counts as a cover, as the arguments above say.
+
+    Raises:
+        ValueError: An argument is bad, or the algorithm is a baseline that cannot keep the rule.
     """
 
     def __init__(
@@ -97,7 +109,8 @@ class Planner:
     ) -> Plan:
         """Apply changes, and search on from the current chromosome until the upper bound.
 
-        With no changes, a search that was cut short goes on. After a ValueError nothing is changed.
+        With no changes, a search that was cut short goes on. One that stops gaining ends by itself,
+        and rests until the sensors change. After a ValueError nothing is changed.
 
         Args:
             sensors: Sensors to add. One with a known id replaces its namesake: it has moved.
@@ -110,13 +123,22 @@ class Planner:
         if max_evaluations is None and self._algorithm == 'paper':
             max_evaluations = PAPER_EVALUATIONS
         budget = Budget(time_limit, max_evaluations)
-        self._map.change(_checked(sensors), _checked_ids(removed))
-        solver, coverage = self._map.solver, self._map.coverage
-        if solver.uncovered and not self._best_effort:
-            return Plan((), 0, coverage, 0, self._map.living())
-        self._partition.search(budget)
-        sets = self._partition.sets()
-        return Plan(sets, solver.upper_bound, coverage, budget.evaluations, self._map.living())
+        partition = self._partition
+        partition.change(_checked(sensors), _checked_ids(removed))
+        living, coverage, cut_off = self._map.living(), partition.coverage, partition.cut_off
+        if not (partition.has_cover or self._best_effort):
+            return Plan((), 0, coverage, 0, living, cut_off=cut_off)
+        partition.search(budget)
+        return Plan(
+            partition.sets(),
+            partition.upper_bound,
+            coverage,
+            budget.evaluations,
+            living,
+            budget.generations,
+            partition.shares(),
+            cut_off,
+        )
 
     def fields(self) -> Fields:
         """The fields of the living sensors, with their upper bound and the critical ones."""

@@ -14,7 +14,10 @@ from sthga_ros.coverage.kernel import cache_root
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
-from sthga_ros.search.options import INCREMENTAL
+from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
+from sthga_ros.search.run import Run
+from sthga_ros.search.sthga import sthga
+from sthga_ros.search.transitions import Critical, Forward, Guided, Mixed
 
 _PATIENCE = 120.0
 
@@ -60,11 +63,19 @@ def _rehearse() -> None:
     # Each of these senses two of three targets. The bound is out of reach, so every stage runs.
     corners = [(100.0, 0.0), (110.0, 0.0), (105.0, 9.0)]
     sensors += [Sensor('d', 105, 0, 6), Sensor('e', 102.5, 4.5, 6), Sensor('f', 107.5, 4.5, 6)]
-    for rule in (CoverRule(region=shapely.box(0, 0, 1, 1)), CoverRule(targets=corners)):
+    for rule in (
+        CoverRule(region=shapely.box(0, 0, 1, 1)),
+        CoverRule(targets=corners),
+        CoverRule(targets=corners, connected=True, sink=(105, 3), communication_range=9),
+    ):
         partition = Partition(rule)
-        field_map = partition.map
-        field_map.change(sensors, ())
-        field_map.change((), ['a'])
-        field_map.fields()
-        field_map.solver.rehearse()
+        partition.change(sensors, ())
+        partition.change((), ['a'])
+        partition.map.fields()
+        solver = partition.map.solver
+        run = Run(solver, solver.goal, SthgaParameters(), partition.map.rng, Budget(None, None))
+        steps = sthga(run, [Mixed(), Forward(), Critical(), Guided(patience=1, rebuilding=1)])
+        while run.generation < 2 and solver.count < solver.goal:
+            next(steps)
+        solver.give_up_trial()
         partition.sets()

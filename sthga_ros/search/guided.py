@@ -1,7 +1,8 @@
-"""The guided transition: complete one more set, by moves that may open holes elsewhere.
+"""The moves of the guided transition: complete one more set, even by opening holes elsewhere.
 
-A hole is a cell that an open set does not cover. The open sets are the complete ones and the one
-being completed. Each (set, cell) pair has a weight: 1, and more the longer it stays a hole.
+The open sets are the complete ones and the one being completed. A hole is a cell that an open set
+still has to cover. Each required cell has a weight in each set: 1, and more the longer it stays a
+hole. The optional cells of a set have one weight together, which rises while it lacks its share.
 """
 
 from __future__ import annotations
@@ -12,50 +13,99 @@ import numpy as np
 
 from sthga_ros.coverage.bits import Array, popcount, wide
 from sthga_ros.coverage.incidence import Incidence
-from sthga_ros.coverage.kernel import inline, kernel
-from sthga_ros.search.chromosome import SPARE, Chromosome
+from sthga_ros.coverage.kernel import embedded, inline, kernel, subroutine
+from sthga_ros.coverage.share import is_optional, size_of
+from sthga_ros.search.chromosome import (
+    BLIND,
+    MISSING,
+    SPARE,
+    Chromosome,
+    excess,
+    has_local_effects,
+    is_cover,
+    is_cut_off,
+    is_relay,
+)
 from sthga_ros.search.draft import KEPT, Draft, keep, reassign
-from sthga_ros.search.rng import any_bit, below
+from sthga_ros.search.holes import (
+    any_blind_tile,
+    can_help,
+    gain,
+    needs_relays,
+    newcomer,
+    plan_relays,
+    required_holes,
+)
+from sthga_ros.search.rng import any_bit, below, uniform
 
 # Places in `Guide.tally`: listed holes, open sets, moves ever, and moves that opened a hole.
-_HOLES, _OPEN, _MOVES, _THEFTS = range(4)
+_HOLES, _OPEN, _MOVES, _OPENINGS = range(4)
 
 _WEIGHT_PLANES = 16
 # Work stays among the newest holes, and so in one place, however large the site.
 _RECENT = 96
 # While spares suffice, the best of this many is good enough.
 _SPARES_TRIED = 8
-_THEFTS_BEFORE_FULL_SEARCH = 16
+_OPENINGS_BEFORE_FULL_SEARCH = 16
+# All the optional cells of a usual sensor weigh as much as this many required ones, at first.
+_WEIGHT_OF_A_SENSOR = 8.0
 
 
 class Guide(NamedTuple):
-    """What the transition remembers between calls."""
+    """The weights and the tabu list that the guided transition keeps between calls."""
 
     is_open: Array  # bool (sets)
-    holes: Array  # uint32 (tiles * sets, 2), the (tile, set) pairs that may have holes
+    holes: Array  # uint32 (tiles * sets, 2), the (tile, set) pairs that may have required holes
     listed: Array  # bool (tiles, sets), whether a pair is in that list
     weights: Array  # int64 (tiles, sets, planes), how often each cell's weight was raised
     depth: Array  # uint8 (tiles, sets), how many of those planes are in use
-    barred: Array  # int64 (slots), the move until which a sensor must stay where it is
+    share_weights: Array  # float64 (sets), the weight of the optional cells
+    barred: Array  # int64 (sensors), the move until which a sensor must stay where it is
+    relay_costs: Array  # float64 (sensors): 1, and more for one that sets keep taking as a relay
+    surcharges: Array  # float64 (sets), what it costs besides to take a relay from that set
     tally: Array  # int64
+    usual_size: float  # of the optional cells that a sensor covers
+    usual_weight: float  # of all that a sensor covers, before any weight is raised
+    tune: Array
 
 
-def guide_for(chromosome: Chromosome) -> Guide:
-    """A guide with no memories."""
+def new_guide(incidence: Incidence, chromosome: Chromosome) -> Guide:
+    """Empty weights and tabu list for the guided transition, sized for this chromosome."""
     tiles, sets = chromosome.short.shape
+    size, cells = _usual_sensor(incidence, chromosome)
     return Guide(
         np.zeros(sets, bool),
         np.empty((tiles * sets, 2), np.uint32),
         np.zeros((tiles, sets), bool),
         np.empty((tiles, sets, _WEIGHT_PLANES), np.int64),
         np.zeros((tiles, sets), np.uint8),
+        np.ones(sets),
         np.zeros(len(chromosome.genes), np.int64),
+        np.ones(len(chromosome.roles)),
+        np.zeros(sets),
         np.zeros(4, np.int64),
+        max(size, 1.0),
+        cells + _WEIGHT_OF_A_SENSOR * (size > 0),
+        TUNE,
     )
 
 
+TUNE = np.array([0.1, 1.0, 3.0, 0.3, 0.3, 3.0, 0.99, 0.1])
+
+
 @kernel
-def guided_transition(
+def _usual_sensor(incidence: Incidence, chromosome: Chromosome) -> tuple[float, float]:
+    """The mean gain of some sensors for set 1, which is still empty: its size, and its cells."""
+    cells = size = count = 0
+    for sensor in range(0, len(incidence.alive), 1 + len(incidence.alive) // 64):
+        if incidence.alive[sensor]:
+            required, optional = gain(incidence, chromosome, sensor, 1)
+            cells, size, count = cells + required, size + optional, count + 1
+    return size / max(count, 1), cells / max(count, 1)
+
+
+@kernel
+def guided_moves(
     incidence: Incidence,
     chromosome: Chromosome,
     draft: Draft,
@@ -69,79 +119,134 @@ def guided_transition(
     """Complete sets until there are `goal`, keeping each chromosome with more than the draft.
 
     Args:
+        incidence: The rule and the sensors.
+        chromosome: The one to change.
+        draft: The best chromosome so far.
+        guide: The weights.
+        rng: The random state, which is advanced.
         afresh: Whether the chromosome was changed since the last call.
+        goal: The number of complete sets at which to stop.
         frozen: A set that must not lose a sensor, or -1.
+        max_moves: The most moves to make. A sensor and its relays are one move.
 
     Returns:
         The moves made, and how many sets the draft has. Stopping short of both `max_moves` and
         `goal` means that the frozen set holds every sensor that would help.
     """
     if afresh:
-        _forget(chromosome, guide)
+        _forget(incidence, chromosome, guide, frozen)
     moves = 0
     while True:
-        tile, cover_set = _pick_hole(chromosome, guide, rng)
+        tile, cover_set = _pick_hole(incidence, chromosome, guide, rng)
         if cover_set == SPARE:
             if guide.tally[_OPEN] > draft.tally[KEPT]:
                 keep(incidence, chromosome, draft)
             if draft.tally[KEPT] >= goal:
                 break
-            _open_nearest_to_complete(chromosome, guide)
+            _open_nearest_to_complete(incidence, chromosome, guide)
             continue
         if moves >= max_moves:
             break
-        short, slot = chromosome.short[tile, cover_set], -1
-        if guide.tally[_THEFTS] < _THEFTS_BEFORE_FULL_SEARCH:
-            slot = _good_spare(incidence, chromosome, rng, tile, cover_set, short & -short)
-        if slot < 0:
-            cell = short & -short
-            if guide.tally[_THEFTS]:
-                cell = 1 << any_bit(rng, _poorest(incidence, tile, short))
-            slot = _best_sensor(incidence, chromosome, guide, rng, tile, cover_set, cell, frozen)
-        if slot < 0:
+        sensor = _choose_sensor(incidence, chromosome, guide, rng, tile, cover_set, frozen)
+        if sensor < 0:
             break
-        source = wide(chromosome.genes[slot])
-        reassign(incidence, chromosome, draft, slot, cover_set)
+        cost, relays = plan_relays(
+            incidence, chromosome, sensor, cover_set, guide.relay_costs, guide.surcharges, np.inf
+        )
+        if cost == np.inf:
+            break
         moves += 1
         guide.tally[_MOVES] += 1
-        if guide.is_open[source] and chromosome.missing[source]:
-            guide.barred[slot] = guide.tally[_MOVES] + 1
-            guide.tally[_THEFTS] += 1
-            for other in incidence.tile[incidence.start[slot] : incidence.start[slot + 1]]:
-                _list_holes(chromosome, guide, other, source)
-            _raise_weights(incidence, chromosome, guide)
+        for step in range(relays + 1):
+            member = newcomer(incidence, sensor, relays, step)
+            if step < relays:
+                cost = guide.relay_costs[member]
+                guide.relay_costs[member] = 1.0 + 0.5 * (cost - 1) + guide.tune[5] * uniform(rng)
+            _take(incidence, chromosome, draft, guide, rng, member, cover_set)
     return moves, draft.tally[KEPT]
 
 
+@embedded
+def _take(
+    incidence: Incidence,
+    chromosome: Chromosome,
+    draft: Draft,
+    guide: Guide,
+    rng: Array,
+    sensor: int,
+    cover_set: int,
+) -> None:
+    """Move a sensor into a set. If that opens a hole in the set that it leaves, raise weights."""
+    source = wide(chromosome.genes[sensor])
+    if source == cover_set:
+        return
+    reassign(incidence, chromosome, draft, sensor, cover_set)
+    if guide.is_open[source] and not is_cover(incidence, chromosome, source):
+        guide.barred[sensor] = guide.tally[_MOVES] + 1
+        guide.tally[_OPENINGS] += 1
+        for tile in incidence.tile[incidence.start[sensor] : incidence.start[sensor + 1]]:
+            _list_holes(incidence, chromosome, guide, tile, source)
+        _raise_weights(incidence, chromosome, guide)
+        if not has_local_effects(incidence):
+            # A move seldom just undoes the last one here, so cycles are longer.
+            guide.barred[sensor] += below(rng, int(guide.tune[2]) + 1)
+            _look_over_sets(incidence, chromosome, guide, source)
+
+
+@subroutine
+def _look_over_sets(
+    incidence: Incidence, chromosome: Chromosome, guide: Guide, source: int
+) -> None:
+    """List the holes that a set has far from the sensor that left it, and weigh the shares anew."""
+    if chromosome.totals[source, MISSING]:
+        _list_all_holes(incidence, chromosome, guide, source)
+    for cover_set in range(1, len(guide.is_open)):
+        weight = 1.0 + (guide.share_weights[cover_set] - 1.0) * guide.tune[6]
+        lacking = guide.is_open[cover_set] and excess(incidence, chromosome, cover_set) > 0
+        guide.share_weights[cover_set] = weight + (guide.tune[7] if lacking else 0.0)
+
+
 @inline
-def _forget(chromosome: Chromosome, guide: Guide) -> None:
+def _forget(incidence: Incidence, chromosome: Chromosome, guide: Guide, frozen: int) -> None:
     for index in range(guide.tally[_HOLES]):
         guide.listed[guide.holes[index, 0], guide.holes[index, 1]] = False
-    if guide.tally[_THEFTS]:
+    if guide.tally[_OPENINGS]:
         guide.depth[:] = 0
-    guide.tally[_HOLES] = guide.tally[_OPEN] = guide.tally[_THEFTS] = 0
+        guide.share_weights[:] = 1.0
+    guide.tally[_HOLES] = guide.tally[_OPEN] = guide.tally[_OPENINGS] = 0
     for cover_set in range(1, len(guide.is_open)):
-        guide.is_open[cover_set] = chromosome.missing[cover_set] == 0
-        guide.tally[_OPEN] += guide.is_open[cover_set]
+        complete = guide.is_open[cover_set] = is_cover(incidence, chromosome, cover_set)
+        guide.tally[_OPEN] += complete
+        guide.surcharges[cover_set] = np.inf if cover_set == frozen else complete * 8.0
 
 
 @inline
-def _open_nearest_to_complete(chromosome: Chromosome, guide: Guide) -> None:
-    best = SPARE
+def _open_nearest_to_complete(incidence: Incidence, chromosome: Chromosome, guide: Guide) -> None:
+    best, fewest = SPARE, np.inf
     for cover_set in range(1, len(guide.is_open)):
-        if not guide.is_open[cover_set] and (
-            best == SPARE or chromosome.missing[cover_set] < chromosome.missing[best]
-        ):
-            best = cover_set
+        totals = chromosome.totals[cover_set]
+        lacking = totals[MISSING] + _WEIGHT_OF_A_SENSOR * totals[BLIND] / guide.usual_size
+        if not guide.is_open[cover_set] and lacking < fewest:
+            best, fewest = cover_set, lacking
     guide.is_open[best] = True
+    guide.surcharges[best] = max(guide.surcharges[best], 8.0)
     guide.tally[_OPEN] += 1
+    _list_all_holes(incidence, chromosome, guide, wide(best))
+
+
+@subroutine
+def _list_all_holes(
+    incidence: Incidence, chromosome: Chromosome, guide: Guide, cover_set: int
+) -> None:
     for tile in range(len(chromosome.short) - 1, -1, -1):
-        _list_holes(chromosome, guide, tile, best)
+        _list_holes(incidence, chromosome, guide, tile, cover_set)
 
 
 @inline
-def _list_holes(chromosome: Chromosome, guide: Guide, tile: int, cover_set: int) -> None:
-    if chromosome.short[tile, cover_set] and not guide.listed[tile, cover_set]:
+def _list_holes(
+    incidence: Incidence, chromosome: Chromosome, guide: Guide, tile: int, cover_set: int
+) -> None:
+    if required_holes(incidence, chromosome, tile, cover_set) and not guide.listed[tile, cover_set]:
         guide.listed[tile, cover_set] = True
         guide.holes[guide.tally[_HOLES], 0] = tile
         guide.holes[guide.tally[_HOLES], 1] = cover_set
@@ -149,11 +254,13 @@ def _list_holes(chromosome: Chromosome, guide: Guide, tile: int, cover_set: int)
 
 
 @inline
-def _pick_hole(chromosome: Chromosome, guide: Guide, rng: Array) -> tuple[int, int]:
+def _pick_hole(
+    incidence: Incidence, chromosome: Chromosome, guide: Guide, rng: Array
+) -> tuple[int, int]:
     """A tile and an open set that has a hole there; the set is SPARE if there is none."""
     while guide.tally[_HOLES]:
         last = index = guide.tally[_HOLES] - 1
-        if guide.tally[_THEFTS] >= _THEFTS_BEFORE_FULL_SEARCH:
+        if guide.tally[_OPENINGS] >= _OPENINGS_BEFORE_FULL_SEARCH:
             index -= below(rng, min(last + 1, _RECENT))
         tile, cover_set = wide(guide.holes[index, 0]), wide(guide.holes[index, 1])
         if chromosome.short[tile, cover_set]:
@@ -161,7 +268,36 @@ def _pick_hole(chromosome: Chromosome, guide: Guide, rng: Array) -> tuple[int, i
         guide.listed[tile, cover_set] = False
         guide.holes[index, 0], guide.holes[index, 1] = guide.holes[last, 0], guide.holes[last, 1]
         guide.tally[_HOLES] = last
-    return 0, SPARE
+    chosen, seen = wide(SPARE), 0
+    for cover_set in range(1, len(guide.is_open)):
+        if guide.is_open[cover_set] and not is_cover(incidence, chromosome, cover_set):
+            seen += 1
+            chosen = cover_set if below(rng, seen) == 0 else chosen
+    return (any_blind_tile(incidence, chromosome, chosen, rng) if seen else 0), chosen
+
+
+@embedded
+def _choose_sensor(
+    incidence: Incidence,
+    chromosome: Chromosome,
+    guide: Guide,
+    rng: Array,
+    tile: int,
+    cover_set: int,
+    frozen: int,
+) -> int:
+    """The sensor to close one of a set's holes in a tile, or -1 if the frozen set has them all."""
+    short, sensor = chromosome.short[tile, cover_set], -1
+    cell = short & -short
+    if not has_local_effects(incidence):
+        cell = 1 << any_bit(rng, short)
+    elif guide.tally[_OPENINGS] < _OPENINGS_BEFORE_FULL_SEARCH:
+        sensor = _good_spare(incidence, chromosome, rng, tile, cover_set, cell)
+    if sensor >= 0:
+        return sensor
+    if guide.tally[_OPENINGS] and not is_optional(incidence.share, tile):
+        cell = 1 << any_bit(rng, _poorest(incidence, tile, short))
+    return _best_sensor(incidence, chromosome, guide, rng, tile, cover_set, cell, frozen)
 
 
 @inline
@@ -192,44 +328,57 @@ def _raise_weights(incidence: Incidence, chromosome: Chromosome, guide: Guide) -
 
 
 @inline
-def _weigh(incidence: Incidence, guide: Guide, cells: Array, slot: int, cover_set: int) -> int:
-    """The weight in one set of those `cells` (tiles, sets) that a sensor covers."""
-    total, column = 0, np.uint64(cover_set)
-    for block in range(incidence.start[slot], incidence.start[slot + 1]):
+def _weigh(
+    incidence: Incidence,
+    chromosome: Chromosome,
+    guide: Guide,
+    sensor: int,
+    cover_set: int,
+    leaving: bool,
+) -> float:
+    """The weight of the holes that a sensor would close in a set, or open by `leaving` it."""
+    total = size = 0
+    cells, column = chromosome.tight if leaving else chromosome.short, np.uint64(cover_set)
+    for block in range(incidence.start[sensor], incidence.start[sensor + 1]):
         tile = incidence.tile[block]
         mask = incidence.mask[block] & cells[tile, column]
-        if mask:
+        if mask and is_optional(incidence.share, tile):
+            size += size_of(incidence.share, tile, mask)
+        elif mask:
             total += popcount(mask)
             for plane in range(guide.depth[tile, column]):
                 total += popcount(mask & guide.weights[tile, column, plane]) << plane
-    return total
+    if not size:
+        return float(total)
+    # What lies within the allowance counts for little: it only makes room for later moves.
+    over = excess(incidence, chromosome, cover_set)
+    needed = max(size + min(over, 0), 0) if leaving else min(size, max(over, 0))
+    weighed = guide.share_weights[column] * (needed + guide.tune[0] * size)
+    return float(total + _WEIGHT_OF_A_SENSOR * weighed / guide.usual_size)
 
 
-@kernel
+@subroutine
 def _good_spare(
     incidence: Incidence, chromosome: Chromosome, rng: Array, tile: int, cover_set: int, cell: int
 ) -> int:
     """Of a few spares that cover a cell, the one that fills most holes; else -1."""
-    best, most, tried, column = -1, 0, 0, np.uint64(cover_set)
+    best, most, tried = -1, 0, 0
     first, size = wide(incidence.head[tile]), wide(incidence.size[tile])
     start = below(rng, size)
     for index in range(start, start + size):
         place = np.uint64(first + (index if index < size else index - size))
-        slot = incidence.member[place]
-        if (incidence.member_mask[place] & cell != 0) & (chromosome.genes[slot] == SPARE):
-            gain = 0
-            for block in range(incidence.start[slot], incidence.start[slot + np.uint32(1)]):
-                holes = chromosome.short[incidence.tile[block], column]
-                gain += popcount(incidence.mask[block] & holes)
-            if gain > most:
-                best, most = wide(slot), gain
+        sensor = incidence.member[place]
+        if (incidence.member_mask[place] & cell != 0) & (chromosome.genes[sensor] == SPARE):
+            closed, _ = gain(incidence, chromosome, sensor, cover_set)
+            if closed > most:
+                best, most = wide(sensor), closed
             tried += 1
             if tried == _SPARES_TRIED:
                 break
     return best
 
 
-@kernel
+@subroutine
 def _best_sensor(
     incidence: Incidence,
     chromosome: Chromosome,
@@ -240,26 +389,33 @@ def _best_sensor(
     cell: int,
     frozen: int,
 ) -> int:
-    """The sensor over a cell with the best weighted gain less loss; a barred one if need be."""
-    best, highest, ties, barred = -1, -(2**62), 0, -1
+    """The sensor over a cell with the best weighted gain less loss; a tabu one if need be."""
+    best, highest, ties, barred = -1, -np.inf, 0, -1
     for place in range(incidence.head[tile], incidence.head[tile] + incidence.size[tile]):
         if not incidence.member_mask[place] & cell:
             continue
-        slot = wide(incidence.member[place])
-        source = chromosome.genes[slot]
-        if source == cover_set or source == frozen:  # noqa: SIM109
+        sensor = wide(incidence.member[place])
+        source = chromosome.genes[sensor]
+        if source == frozen or not can_help(incidence, chromosome, sensor, cover_set):
             continue
-        if guide.barred[slot] > guide.tally[_MOVES]:
-            if barred < 0 or guide.barred[slot] < guide.barred[barred]:
-                barred = slot
+        if guide.barred[sensor] > guide.tally[_MOVES]:
+            if barred < 0 or guide.barred[sensor] < guide.barred[barred]:
+                barred = sensor
             continue
-        score = _weigh(incidence, guide, chromosome.short, slot, cover_set)
-        if score >= highest and guide.is_open[source]:
-            score -= _weigh(incidence, guide, chromosome.tight, slot, source)
+        score = _weigh(incidence, chromosome, guide, sensor, cover_set, False)
+        if source == cover_set:
+            score *= 2  # It was cut off, and others are likely to come back with it.
+        elif score >= highest and needs_relays(incidence, chromosome, sensor, cover_set):
+            score -= guide.tune[3] * guide.usual_weight
+        counted = guide.is_open[source] and not is_cut_off(incidence, chromosome, sensor)
+        if score >= highest and counted:
+            score -= _weigh(incidence, chromosome, guide, sensor, source, True)
+            if score >= highest and is_relay(incidence, chromosome, sensor):
+                score -= guide.tune[4] * guide.usual_weight
         if score > highest:
-            best, highest, ties = slot, score, 1
+            best, highest, ties = sensor, score, 1
         elif score == highest:
             ties += 1
             if below(rng, ties) == 0:
-                best = slot
+                best = sensor
     return best if best >= 0 else barred

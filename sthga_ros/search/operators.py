@@ -1,45 +1,45 @@
 """The operators of STHGA (section III), on chromosomes in the forward encoding.
 
 In the forward encoding, sets 1 to c are complete and every other living sensor is in set c + 1.
-`living` is the int64 array of the slots in use, and `rng` a state from `rng.seeded`.
+`living` is the int64 array of the sensors that take part, and `rng` a state from `rng.seeded`.
 """
 
 from __future__ import annotations
 
-from sthga_ros.coverage.bits import TILE, Array
+from sthga_ros.coverage.bits import TILE, Array, wide
 from sthga_ros.coverage.incidence import Incidence
-from sthga_ros.coverage.kernel import inline, kernel
-from sthga_ros.search.chromosome import Chromosome, is_redundant, move
+from sthga_ros.coverage.kernel import embedded, kernel
+from sthga_ros.search.chromosome import Chromosome, covered_share, is_cover, is_redundant, move
 from sthga_ros.search.rng import below, uniform
 
 
-@inline
-def complete_sets(chromosome: Chromosome) -> int:
+@kernel
+def complete_sets(incidence: Incidence, chromosome: Chromosome) -> int:
     """c: how many sets, from the first on, are complete. The last set has no room to be."""
     count = 0
-    while count + 2 < len(chromosome.missing) and chromosome.missing[count + 1] == 0:
+    while count + 2 < len(chromosome.totals) and is_cover(incidence, chromosome, count + 1):
         count += 1
     return count
 
 
-@inline
-def fitness(chromosome: Chromosome, cells: int) -> float:
-    """Eq. 8 with both weights 1: c, plus the share of the cells that set c + 1 covers."""
-    count = complete_sets(chromosome)
-    return float(count + 1.0 - chromosome.missing[count + 1] / cells)
-
-
 @kernel
+def fitness(incidence: Incidence, chromosome: Chromosome, cells: int) -> float:
+    """Eq. 8 with both weights 1: c, plus the share of the cells that set c + 1 covers."""
+    count = complete_sets(incidence, chromosome)
+    return count + covered_share(incidence, chromosome, count + 1, cells)
+
+
+@embedded
 def recombine(
     incidence: Incidence, offspring: Chromosome, other_genes: Array, living: Array, rng: Array
 ) -> None:
     """Section III-D-1, eq. 9: uniform crossover. `offspring` starts as a copy of one parent."""
-    for slot in living:
-        if offspring.genes[slot] != other_genes[slot] and uniform(rng) >= 0.5:
-            move(incidence, offspring, slot, other_genes[slot])
+    for sensor in living:
+        if offspring.genes[sensor] != other_genes[sensor] and uniform(rng) >= 0.5:
+            move(incidence, offspring, sensor, wide(other_genes[sensor]))
 
 
-@kernel
+@embedded
 def reverse_mutation(
     incidence: Incidence, chromosome: Chromosome, living: Array, rate: float, rng: Array
 ) -> bool:
@@ -47,30 +47,30 @@ def reverse_mutation(
 
     Returns whether there was an incomplete set to mutate.
     """
-    count = complete_sets(chromosome)
+    count = complete_sets(incidence, chromosome)
     found = False
-    for slot in living:
-        if chromosome.genes[slot] == count + 1:
+    for sensor in living:
+        if chromosome.genes[sensor] == count + 1:
             found = True
             if uniform(rng) < rate:
-                move(incidence, chromosome, slot, 1 + below(rng, count))
+                move(incidence, chromosome, sensor, 1 + below(rng, count))
     return found
 
 
-@kernel
+@embedded
 def mixed_transition(
     incidence: Incidence, chromosome: Chromosome, living: Array, tries: int, count: int, rng: Array
 ) -> None:
     """Section III-E-1: move redundant sensors to a random other set, of `count` complete ones."""
     for _ in range(tries):
-        slot = living[below(rng, len(living))]
-        if is_redundant(incidence, chromosome, slot):
+        sensor = living[below(rng, len(living))]
+        if is_redundant(incidence, chromosome, sensor):
             chosen = 1 + below(rng, count)
-            own = chosen == chromosome.genes[slot]
-            move(incidence, chromosome, slot, count + 1 if own else chosen)
+            own = chosen == chromosome.genes[sensor]
+            move(incidence, chromosome, sensor, count + 1 if own else chosen)
 
 
-@kernel
+@embedded
 def forward_transition(
     incidence: Incidence, chromosome: Chromosome, living: Array, tries: int, count: int, rng: Array
 ) -> None:
@@ -79,12 +79,12 @@ def forward_transition(
     On the chromosome of all ones, this is also the initialisation of section III-B.
     """
     for _ in range(tries):
-        slot = living[below(rng, len(living))]
-        if chromosome.genes[slot] <= count and is_redundant(incidence, chromosome, slot):
-            move(incidence, chromosome, slot, count + 1)
+        sensor = living[below(rng, len(living))]
+        if chromosome.genes[sensor] <= count and is_redundant(incidence, chromosome, sensor):
+            move(incidence, chromosome, sensor, count + 1)
 
 
-@kernel
+@embedded
 def critical_transition(
     incidence: Incidence, chromosome: Chromosome, critical: Array, count: int, rng: Array
 ) -> None:
@@ -98,14 +98,14 @@ def critical_transition(
             continue
         chosen, seen = -1, 0
         for place in range(incidence.head[tile], incidence.head[tile] + incidence.size[tile]):
-            slot = incidence.member[place]
+            sensor = wide(incidence.member[place])
             if (
                 incidence.member_mask[place] & bit
-                and chromosome.genes[slot] <= count
-                and is_redundant(incidence, chromosome, slot)
+                and chromosome.genes[sensor] <= count
+                and is_redundant(incidence, chromosome, sensor)
             ):
                 seen += 1
                 if below(rng, seen) == 0:
-                    chosen = slot
+                    chosen = sensor
         if seen:
             move(incidence, chromosome, chosen, count + 1)

@@ -31,9 +31,10 @@ class Budget:
 
     Attributes:
         evaluations: How many have been spent. Searches add to it.
+        generations: How many generations of STHGA have begun. Likewise.
     """
 
-    __slots__ = ('_deadline', 'evaluations', 'max_evaluations')
+    __slots__ = ('_deadline', 'evaluations', 'generations', 'max_evaluations')
 
     def __init__(self, time_limit: float | None, max_evaluations: int | None) -> None:
         if time_limit is not None and not time_limit >= 0:
@@ -42,7 +43,7 @@ class Budget:
             raise ValueError(f'max_evaluations must be zero or more, not {max_evaluations!r}')
         self._deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
         self.max_evaluations = max_evaluations
-        self.evaluations = 0
+        self.evaluations = self.generations = 0
 
     @property
     def seconds_left(self) -> float:
@@ -59,3 +60,9 @@ class Budget:
         if self.max_evaluations is None:
             return evaluations
         return max(0, min(evaluations, int(self.max_evaluations) - self.evaluations))
+
+    def take(self, evaluations: int) -> int:
+        """As many of `evaluations` as the limit leaves, which then count as spent."""
+        allowed = self.allow(evaluations)
+        self.evaluations += allowed
+        return allowed

@@ -15,14 +15,14 @@ from sthga_ros.coverage.kernel import kernel
 
 
 def cell_supply(incidence: Incidence, supply: Array) -> Array:
-    """float64 (tiles, 64): each cell's sum of `supply` (slots)."""
+    """float64 (tiles, 64): each cell's sum of `supply` (sensors)."""
     totals = np.zeros((len(incidence.wanted), TILE))
     _add_up(incidence, supply, totals)
     return totals
 
 
 def sensor_costs(incidence: Incidence, prices: Array) -> Array:
-    """float64 (slots): each sensor's sum of `prices` (tiles, 64)."""
+    """float64 (sensors): each sensor's sum of `prices` (tiles, 64)."""
     costs = np.zeros(len(incidence.alive))
     _charge(incidence, prices, costs)
     return costs
@@ -30,10 +30,10 @@ def sensor_costs(incidence: Incidence, prices: Array) -> Array:
 
 @kernel
 def _add_up(incidence: Incidence, supply: Array, totals: Array) -> None:
-    for slot in range(len(supply)):
-        amount = supply[slot]
-        if amount > 0 and incidence.alive[slot]:
-            for block in range(incidence.start[slot], incidence.start[slot + 1]):
+    for sensor in range(len(supply)):
+        amount = supply[sensor]
+        if amount > 0 and incidence.alive[sensor]:
+            for block in range(incidence.start[sensor], incidence.start[sensor + 1]):
                 row, mask = totals[incidence.tile[block]], incidence.mask[block]
                 for bit in range(TILE):
                     row[bit] += amount if mask >> bit & 1 else 0.0

@@ -6,44 +6,74 @@ import bisect
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import shapely
 
+from sthga_ros.coverage.bits import Array, unpack
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.energy import Energy
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
-from sthga_ros.search.chromosome import assign, empty
+from sthga_ros.search.chromosome import assign, complete_sets_of, empty
 
 
 class CoverageMeter:
-    """A point counts as covered if one sensor covers it, whatever the goal's k."""
+    """Judges any group of sensors by the cover rule, except that k is taken to be 1.
 
-    def __init__(self, goal: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
+    Where sets must be connected, a sensor counts only if it reaches the sink through the group.
+
+    Args:
+        rule: What counts as a cover.
+        sensors: Those that may be asked about. `place` adds more.
+    """
+
+    def __init__(self, rule: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
         warm_up('guided')
-        self._map = Partition(goal if goal.k == 1 else goal.replace(k=1)).map
+        self._map = Partition(rule if rule.k == 1 else rule.replace(k=1)).map
         self.place(sensors)
 
     @property
     def most(self) -> float:
-        """The coverage of all the sensors together."""
+        """The share of the site that all the sensors together cover."""
         return self._map.coverage
 
+    @property
+    def has_cover(self) -> bool:
+        """Whether all the sensors together meet the rule."""
+        return not self._map.solver.uncovered
+
+    @property
+    def sizes(self) -> Array:
+        """float64 (cells): the share of the site that each cell makes up."""
+        cells = self._map.cells
+        return np.asarray(cells.sizes().ravel() / cells.total_size)
+
     def place(self, sensors: Sequence[Sensor]) -> None:
-        """Add or move sensors."""
+        """Add or move sensors. The cells may change with that."""
         if self._map.change(sensors, ()):
             self._chromosome = empty(self._map.solver.incidence, 1)
 
+    def is_cover(self, ids: Collection[str]) -> bool:
+        """Whether these sensors meet the rule or, if no group can, cover all that any can."""
+        self._load(ids)
+        return bool(complete_sets_of(self._map.solver.incidence, self._chromosome)[1])
+
     def coverage(self, ids: Collection[str]) -> float:
         """The share of the site that these sensors cover, from 0 to 1."""
-        incidence, slots = self._map.solver.incidence, self._map.slots
-        genes = np.zeros_like(self._chromosome.genes)
-        genes[[slots[name] for name in ids if name in slots]] = 1
-        assign(incidence, self._chromosome, genes)
-        count = int(self._chromosome.missing[1]) + self._map.solver.uncovered
-        return 1.0 - self._map.cells.share(self._chromosome.short[:, 1] | incidence.lacking, count)
+        blind = self._blind(ids)
+        count = int(np.count_nonzero(unpack(blind[blind != 0])))
+        return 1.0 - self._map.cells.share(blind, count)
+
+    def watched(self, ids: Collection[str]) -> Array:
+        """bool (cells): those that these sensors cover."""
+        return unpack(self._map.cells.wanted & ~self._blind(ids)).ravel()
+
+    def place_of(self, cells: Array) -> shapely.Geometry:
+        """Where the cells that a bool array marks lie: polygons of a region, or target points."""
+        return self._map.cells.merge(np.flatnonzero(cells & unpack(self._map.cells.wanted).ravel()))
 
     def bound(self, endurance: Mapping[str, float]) -> float:
-        """The poorest field's total endurance: no schedule keeps full coverage for longer."""
+        """Seconds beyond which no schedule keeps a cover awake, given each sensor's endurance."""
         supply = np.array([endurance.get(name, 0.0) for name in self._map.ids])
         return Energy(self._map, supply).life
 
@@ -51,6 +81,16 @@ class CoverageMeter:
         """How long coverage would last if each sensor were on from time 0 until its end."""
         order = sorted(ends, key=ends.__getitem__)
         lost = bisect.bisect_left(
-            range(len(order) + 1), True, key=lambda dead: self.coverage(order[dead:]) < self.most
+            range(len(order) + 1), True, key=lambda dead: not self.is_cover(order[dead:])
         )
         return ends[order[lost - 1]] if 0 < lost <= len(order) else 0.0
+
+    def _load(self, ids: Collection[str]) -> None:
+        indices = self._map.slots
+        genes = np.zeros_like(self._chromosome.genes)
+        genes[[indices[name] for name in ids if name in indices]] = 1
+        assign(self._map.solver.incidence, self._chromosome, genes)
+
+    def _blind(self, ids: Collection[str]) -> Array:
+        self._load(ids)
+        return np.asarray(self._chromosome.short[:, 1] | self._map.solver.incidence.lacking)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from sthga_ros.search.guided import guided_transition
+from sthga_ros.search.guided import guided_moves
 
 SCRIPT = """
 import numpy
@@ -44,4 +44,4 @@ def test_kernels_work_with_nowhere_to_write(unwritable):
 
 
 def test_the_search_releases_the_interpreter():
-    assert guided_transition.targetoptions['nogil']
+    assert guided_moves.targetoptions['nogil']

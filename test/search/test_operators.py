@@ -61,8 +61,10 @@ SCENES = st.builds(Scene, coverings(14, 70, 2), st.integers(1, 2), st.none(), SE
 
 @given(SCENES)
 def test_the_fitness_is_equation_8(scene):
-    assert operators.complete_sets(scene.chromosome) == scene.count
-    assert np.isclose(operators.fitness(scene.chromosome, len(scene.covering)), scene.fitness)
+    assert operators.complete_sets(scene.incidence, scene.chromosome) == scene.count
+    assert np.isclose(
+        operators.fitness(scene.incidence, scene.chromosome, len(scene.covering)), scene.fitness
+    )
 
 
 @given(SCENES)

@@ -7,19 +7,43 @@ from hypothesis import strategies as st
 
 from sthga_ros.files import SiteSettings, read_site
 from sthga_ros.planning import Planner
-from sthga_ros.search.options import Budget, SthgaParameters
+from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
 from sthga_ros.search.rng import seeded
-from sthga_ros.search.sthga import Population
+from sthga_ros.search.run import Run
+from sthga_ros.search.solver import Solver
+from sthga_ros.search.sthga import sthga
+from sthga_ros.search.transitions import Guided, Transition, transitions_of
 from support.coverings import TRIANGLE, coverings, covers, incidence_of, measured
 
 TABLE_IV_EVALUATIONS = (93, 509, 713, 598, 800, 878, 9223, 890, 1925)
 
 
-def population_of(covering, seed=0, **parameters):
-    incidence = incidence_of(covering)
-    genes = np.zeros(len(incidence.alive), np.int32)
-    bound = min(map(len, covering))
-    return Population(incidence, genes, bound, SthgaParameters(**parameters), seeded(seed))
+class Watcher(Transition):
+    """Comes last, and notes the genes of every generation."""
+
+    def __init__(self):
+        self.generations = []
+
+    def apply(self, run, population):
+        self.generations.append(population.genes.copy())
+        return ()
+
+
+def evolve(covering, generations, seed=0, algorithm='paper', evaluations=None, **parameters):
+    """The run and each generation's genes. With `evaluations`, it is resumed after so many."""
+    best, parameters, watcher = (
+        Solver(incidence_of(covering)),
+        SthgaParameters(**parameters),
+        Watcher(),
+    )
+    run = Run(best, best.goal, parameters, seeded(seed), Budget(None, evaluations))
+    guided = [Guided(patience=2, rebuilding=1)] if algorithm == 'guided' else []
+    for _ in sthga(run, [*transitions_of('paper', parameters), *guided, watcher]):
+        if len(watcher.generations) >= generations or best.count >= run.goal:
+            break
+        if run.budget.spent:
+            run.budget = Budget(None, evaluations)
+    return run, watcher.generations
 
 
 def members(genes, number):
@@ -27,40 +51,36 @@ def members(genes, number):
 
 
 @settings(max_examples=50)
-@given(coverings(20, 30, 4), st.integers(0, 2**32), st.integers(2, 5))
-def test_every_generation_is_in_the_forward_encoding(covering, seed, size):
-    population = population_of(covering, seed, population=size, mutation_interval=3)
-    best = 1
-    for _ in range(12):
-        for genes in (chromosome.genes for chromosome in population.members):
-            assert all(covers(covering, members(genes, n)) for n in range(1, genes.max()))
-        assert best <= (best := population.best_count)
-        assert all(covers(covering, members(population.best_genes, n + 1)) for n in range(best))
-        population.evolve(Budget(None, None), 1)
+@given(coverings(20, 30, 4), st.integers(0, 2**32), st.integers(2, 5), st.sampled_from(INCREMENTAL))
+def test_every_generation_is_in_the_forward_encoding(covering, seed, size, algorithm):
+    count = 12 if algorithm == 'paper' else 3
+    run, generations = evolve(
+        covering, count, seed, algorithm, population=size, mutation_interval=3
+    )
+    for genes in (genes for generation in generations for genes in generation):
+        assert all(covers(covering, members(genes, n)) for n in range(1, genes.max()))
+    assert run.best.count == len(run.best.complete_sets) >= 1
+    assert all(covers(covering, members(run.best.genes, n)) for n in run.best.complete_sets)
 
 
 @settings(max_examples=25)
-@given(coverings(20, 30, 4), st.integers(0, 2**32))
-def test_a_seed_repeats_however_the_run_is_sliced(covering, seed):
-    whole, sliced = population_of(covering, seed), population_of(covering, seed)
-    whole.evolve(Budget(None, None), 20)
-    for _ in range(20):
-        sliced.evolve(Budget(None, None), 1)
-    for one, other in zip(whole.members, sliced.members, strict=True):
-        assert one.genes.tolist() == other.genes.tolist()
+@given(coverings(20, 30, 4), st.integers(0, 2**32), st.integers(1, 7))
+def test_a_seed_repeats_however_the_run_is_sliced(covering, seed, evaluations):
+    (_, whole), (_, sliced) = (
+        evolve(covering, 20, seed, evaluations=n) for n in (None, evaluations)
+    )
+    assert np.array_equal(whole, sliced)
 
 
 def test_another_seed_gives_another_population():
-    first, other = (population_of([frozenset(range(50))], seed).members[0] for seed in (0, 1))
-    assert first.genes.tolist() != other.genes.tolist()
+    first, other = (evolve([frozenset(range(50))], 1, seed)[1] for seed in (0, 1))
+    assert not np.array_equal(first, other)
 
 
 def test_a_generation_costs_two_evaluations_a_chromosome_and_one_for_each_mutant():
-    population, budget = population_of(TRIANGLE, forward_genes=50), Budget(None, None)
-    population.evolve(budget, 0)
-    assert budget.evaluations == 3
-    population.evolve(budget, 100)
-    assert budget.evaluations == 3 + 100 * 6 + 3
+    assert evolve(TRIANGLE, 0, forward_genes=50)[0].budget.evaluations == 3
+    budget = evolve(TRIANGLE, 100, forward_genes=50)[0].budget
+    assert (budget.evaluations, budget.generations) == (3 + 100 * 6 + 3, 100)
 
 
 @pytest.mark.parametrize('limit', [None, *range(3, 20)])
