@@ -19,6 +19,7 @@ from sthga_ros.files.geometry.wkt import is_inline, parse_points
 from sthga_ros.files.radio import add_radio, check_radio_settings
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.site import Site
+from sthga_ros.files.tables.ids import speller
 from sthga_ros.files.tables.measured import read_orlib, read_pairs
 from sthga_ros.files.tables.picks import check_picks
 from sthga_ros.files.tables.points import read_points
@@ -159,8 +160,12 @@ def _add_hull(site: Site, sensors: shapely.Geometry | None) -> Site:
 def _add_measured(
     site: Site, measured: MeasuredCoverage, left_out: Collection[str], notes: list[str]
 ) -> Site:
-    seen = {name: targets for name, targets in measured.seen.items() if name not in left_out}
     known = {sensor.id for sensor in site.sensors}
+    spell = speller({*known, *left_out})
+    seen: dict[str, tuple[int, ...]] = {}
+    for name, targets in zip(map(spell, measured.seen), measured.seen.values(), strict=True):
+        if name not in left_out:
+            seen[name] = tuple(sorted({*seen.get(name, ()), *targets}))
     if unknown := [name for name in seen if name not in known]:
         raise ValueError(
             f'{site.settings.measured}: sensor {unknown[0]!r} is not in {site.settings.sensors}'

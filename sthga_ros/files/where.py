@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from sthga_ros.files.tables.columns import find_named
 from sthga_ros.files.tables.numbers import is_blank
+from sthga_ros.files.tables.sheet import fold
 
 _SCOPES = ('sensors', 'targets', 'region', 'walls', 'measured', 'links')
 _CONDITION = re.compile(rf'(?:({"|".join(_SCOPES)}):)?([^=<>]+?)\s*(!=|<=|>=|==?|<|>)\s*(.*)', re.S)
@@ -84,13 +85,15 @@ class RowFilter:
             ValueError: No row is left.
         """
         self._names_seen.update(dict.fromkeys(header))
-        kept, applied = [True] * len(rows), []
+        kept, applied, refused = [True] * len(rows), [], []
         for condition, place in self._places(scope, header).items():
             values = [row[place] for row, keep in zip(rows, kept, strict=True) if keep]
             kept = [
                 k and condition.holds_for(row[place]) for row, k in zip(rows, kept, strict=True)
             ]
             applied.append(condition.text)
+            if condition.comparison not in _ORDERS:
+                refused += [value for value in values if not condition.holds_for(value)]
             if not any(kept):
                 hint = f'. To filter only the sensors, write sensors:{condition.text}'
                 raise ValueError(
@@ -102,6 +105,7 @@ class RowFilter:
         if applied:
             notes.append(
                 f'{source}: kept {sum(kept):,} of {len(rows):,} rows, where {" and ".join(applied)}'
+                + (f'; the others have {list_values(refused)}' if refused else '')
             )
         return kept
 
@@ -161,4 +165,4 @@ def _unquote(text: str) -> str:
 
 
 def _comparable(text: str) -> float | str:
-    return float(text.replace(',', '.')) if _NUMBER.fullmatch(text) else text.casefold()
+    return float(text.replace(',', '.')) if _NUMBER.fullmatch(text) else fold(text)

@@ -21,6 +21,10 @@ def sensors(tmp_path):
         ('l.csv', 'Survey of May\n\nhier;dort\nsink;n1\nn1;n2\nn2;n3\n'),
         ('l.csv', 'rssi,src_id,dst_id\n-70,sink,n1\n-80,n1,n2\n-75,n2,n3\n'),
         ('l.csv', 'node1,node2,PRR\nsink,n1,0.9\nn1,n2,1\nn1,n3,0.0\nn2,n3,0.8\n'),
+        (
+            'l.csv',
+            'Ends,,Signal\nfrom,to,rssi\n,,dBm\nSink,n1,-7\nn1,n2,-8\nn2,n3,-7\nTotal,,-22\n',
+        ),
         ('l.txt', '# tx rx rssi\nsink n1 -70\nn1 n2 -80\nn2 n3 -75\n'),
         ('l.json', [list(link) for link in CHAIN]),
         (
@@ -38,6 +42,17 @@ def test_links_are_read_from_any_table(tmp_path, sensors, name, content, with_ta
 def test_ids_that_look_like_a_header_are_a_link(tmp_path):
     site = read(links=write(tmp_path, 'l.csv', 'a,b\nb,sink\n'))
     assert site.links == (('a', 'b'), ('b', 'sink'))
+
+
+def test_ids_are_matched_to_the_table_whatever_their_case_and_unicode_form(tmp_path):
+    site = read(
+        sensors=write(tmp_path, 'a.csv', 'id,x,y\nT\xfcr,0,0\n0a:ff,1,1\n'),
+        links=write(tmp_path, 'l.csv', 'Tu\u0308r,0A:FF\n0A:FF,sink\n'),
+        measured=write(tmp_path, 'p.csv', 'sensor,target\n0A:FF,door\nTu\u0308r,Door\n'),
+    )
+    assert site.links == (('T\xfcr', '0a:ff'), ('0a:ff', 'sink'))
+    assert site.measured.seen == {'0a:ff': (0,), 'T\xfcr': (1,)}
+    assert any("'door' and 'Door' count as different targets" in note for note in site.notes)
 
 
 def test_the_rule_gets_the_share_and_the_radio(tmp_path, sensors):

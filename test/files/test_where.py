@@ -30,6 +30,7 @@ def ids(site):
         ('floor>=2', 'bcd'),
         ('state!=absent', 'abd'),
         ('state=', 'd'),
+        ('state=ａｌｉｖｅ', 'ab'),
         ('since<2022-06', 'ab'),
         (['floor=2', 'state=ALIVE'], 'b'),
         ('["floor=2", "state=alive"]', 'b'),

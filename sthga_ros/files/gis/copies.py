@@ -28,6 +28,7 @@ _KML_REFERENCES = {
 }
 # Drivers look for their own marks in the first kilobytes, so those hold nothing of the user's.
 _BLANK_START = ' ' * 8192
+_ENCODED = 'encoded_'
 _PLAIN_TABLE = re.compile(r'CREATE (TABLE|(UNIQUE )?INDEX) ', re.IGNORECASE)
 
 
@@ -50,6 +51,7 @@ def write_copy(
         root = _parse_xml(dataset.content, source, encoding, notes)
         if root.tag == 'kml':
             _remove_references(root, source, notes)
+            _encode_column_names(root)
         root.attrib, root.text = _ROOT_ATTRIBUTES[root.tag], _BLANK_START
         path = folder / f'{STEM}.{root.tag}'
         ElementTree.ElementTree(root).write(path, 'UTF-8', xml_declaration=True)
@@ -64,7 +66,13 @@ def write_copy(
             notes.append(f'{source}: warning: {dataset.name}.dbf is missing, with all the columns')
         path = folder / f'{STEM}.shp'
         for suffix, content in {'.shp': dataset.content, **dataset.sidecars}.items():
-            path.with_suffix(suffix).write_bytes(content)
+            # Only names in a projection file have accents, and pyogrio fails on those not in UTF-8.
+            plain = (
+                content.decode(errors='ignore').lstrip('\ufeff').encode()
+                if suffix == '.prj'
+                else content
+            )
+            path.with_suffix(suffix).write_bytes(plain)
     return path
 
 
@@ -107,6 +115,19 @@ def _remove_references(root: ElementTree.Element, source: str, notes: list[str])
             element.attrib.pop('id', None)
 
 
+def _encode_column_names(root: ElementTree.Element) -> None:
+    """GDAL drops a KML column that has the name of one of its own, and respells others."""
+    for element in root.iter():
+        if element.tag in ('Data', 'SimpleData', 'SimpleField'):
+            element.set('name', _ENCODED + element.get('name', '').encode().hex())
+
+
+def column_name(field: str) -> str:
+    """What the user's file calls a field of its copy."""
+    match = re.fullmatch(f'{_ENCODED}((?:[0-9a-f]{{2}})*)', field)
+    return bytes.fromhex(match[1]).decode(errors='replace') if match else field
+
+
 def _keep_plain_tables(path: Path, source: str, notes: list[str]) -> None:
     """Drop views, triggers and virtual tables: their SQL can read files and call web services."""
     try:
@@ -122,7 +143,7 @@ def _keep_plain_tables(path: Path, source: str, notes: list[str]) -> None:
             database.executemany(
                 'DELETE FROM sqlite_master WHERE rowid = ?', [entry[:1] for entry in dropped]
             )
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:
         raise ValueError(f'{source} is a damaged GeoPackage: {error}') from None
     if views := [name for _, kind, name, _ in dropped if kind == 'view']:
         notes.append(f'{source}: left out the views {", ".join(views)}. Export them as layers')

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sthga_ros.files.geometry.positions import METRES
-from sthga_ros.files.gis.copies import STEM, write_copy
+from sthga_ros.files.geometry.positions import METRES, WKT
+from sthga_ros.files.gis.copies import STEM, column_name, write_copy
 from sthga_ros.files.gis.datasets import Dataset, find_datasets
 from sthga_ros.files.gis.systems import in_known_system
 from sthga_ros.files.settings import SiteSettings
@@ -89,7 +89,11 @@ def read_layers(
         try:
             listed = _with_distinct_names(_list(datasets, Path(folder), path, settings, notes))
             layers = [_read(item, path, settings, notes) for item in _choose(listed, path, wanted)]
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        except (
+            pyogrio.errors.DataSourceError,
+            pyogrio.errors.DataLayerError,
+            UnicodeError,
+        ) as error:
             reason = str(error).replace(folder, '').partition('; It might help')[0]
             raise ValueError(f'{path} is damaged: {reason}') from None
         except RecursionError:
@@ -169,16 +173,17 @@ def _read(item: _Listed, source: str, settings: SiteSettings, notes: list[str]) 
             geometries, system = in_known_system(geometries, meta['crs'])
     except (ValueError, LookupError, shapely.errors.ShapelyError) as error:
         raise ValueError(f'{source}, layer {item.name!r}: {error}') from None
-    fields = dict(zip(meta['fields'], columns, strict=True))
+    fields = list(zip(meta['fields'], columns, strict=True))
     if kind == 'geopackage' and (key := pyogrio.read_info(item.copy, item.index)['fid_column']):
-        fields = {key: keys, **fields}
-    cells = {
-        name: [_text(value) for value in values]
-        for name, values in fields.items()
-        if not (item.copy.suffix == '.kml' and name in _KML_DRAWING_FIELDS)
-    }
-    # GDAL gives GPX and KML every column that their standards know of.
-    cells = {name: texts for name, texts in cells.items() if kind != 'xml' or any(texts)}
+        fields.insert(0, (key, keys))
+    cells: dict[str, list[str]] = {}
+    for field, values in fields:
+        texts = [_text(value) for value in values]
+        # GDAL gives GPX and KML every column that their standards know of.
+        if kind != 'xml' or (any(texts) and field not in _KML_DRAWING_FIELDS):
+            cells[column_name(field)] = texts
+    if shapes is not None and system == WKT:
+        notes.append(f'{source}: the layer {item.name!r} declares no usable coordinate system')
     records = [{name: texts[row] for name, texts in cells.items()} for row in range(len(keys))]
     return Layer(item.name, system, records, list(geometries), item.copy.suffix == '.gpx')
 

@@ -13,9 +13,9 @@ from sthga_ros.files.tables.records import GEOMETRY, sheet_of_records
 from sthga_ros.files.tables.sheet import Row, Sheet
 
 
-def layer_sheet(layer: Layer) -> Sheet:
-    """A row for each point of a layer; or for each record, if the layer has no shapes at all."""
-    if all(geometry is None for geometry in layer.geometries):
+def layer_sheet(layer: Layer, needs_positions: bool) -> Sheet:
+    """A row for each point of a layer; or for each record, if it has no shapes or needs none."""
+    if not needs_positions or all(geometry is None for geometry in layer.geometries):
         return sheet_of_records(layer.name, enumerate(layer.records, 1))
     records = []
     for number, (record, geometry) in enumerate(zip(layer.records, layer.geometries, strict=True)):

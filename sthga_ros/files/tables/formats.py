@@ -63,7 +63,7 @@ def read_sheet(
 def _choose_layer(
     layers: list[Layer], path: str, name: str, is_header: HeaderTest, notes: list[str]
 ) -> tuple[Sheet, str]:
-    sheets = [layer_sheet(layer) for layer in layers]
+    sheets = [layer_sheet(layer, name in ('sensors', 'targets')) for layer in layers]
     if not any(sheet.rows for sheet in sheets):
         hint = '. For the corners of its lines, add #route_points or #track_points'
         is_gpx = any(layer.lacks_polygons for layer in layers)

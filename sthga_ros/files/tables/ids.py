@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from sthga_ros.control.messages import check_id
 from sthga_ros.files.tables.columns import Column, find_columns, id_rank
-from sthga_ros.files.tables.sheet import Row
+from sthga_ros.files.tables.sheet import Row, fold
 from sthga_ros.files.tables.table import Table, list_rows
 
 _ADVICE = (
@@ -42,6 +42,23 @@ def left_out_ids(table: Table, column: Column | None) -> frozenset[str]:
         numbers = _row_numbers(table)
         return frozenset(numbers[id(row)] for row in table.unmatched)
     return frozenset(row.cells[column.place] for row in (*table.unmatched, *table.incomplete))
+
+
+def speller(known: Collection[str]) -> Callable[[str], str]:
+    """A function that spells an id from another file as it stands in `known`.
+
+    Files from different tools differ in the case of an address, or in how they store an accent.
+    An id that is like none of `known`, or like several, is left as it is.
+    """
+    alike: dict[str, list[str]] = {}
+    for name in known:
+        alike.setdefault(fold(name), []).append(name)
+
+    def spell(name: str) -> str:
+        candidates = alike.get(fold(name), [])
+        return candidates[0] if len(candidates) == 1 else name
+
+    return spell
 
 
 def _row_numbers(table: Table) -> dict[int, str]:

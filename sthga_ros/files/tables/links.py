@@ -9,6 +9,7 @@ from sthga_ros.control.messages import check_id
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Choice, Column, find_columns, words_of
 from sthga_ros.files.tables.formats import read_sheet
+from sthga_ros.files.tables.ids import speller
 from sthga_ros.files.tables.numbers import is_number
 from sthga_ros.files.tables.sheet import Row, Sheet
 from sthga_ros.files.tables.table import Table, describe_columns, fit_rows, keep_matching, list_rows
@@ -56,6 +57,9 @@ def read_links(
     sheet, source = read_sheet(
         settings.links, 'links', lambda cells: bool(_named_ends(cells, choice)), settings, notes
     )
+    spell = speller(known or {sink})
+    for row in sheet.rows:
+        row.cells[:] = map(spell, row.cells)
     table = keep_matching(_lay_out(sheet, source, choice, known), 'links', where, notes)
     ends = _named_ends(table.header, choice) or _likely_ends(table, known)
     notes.append(describe_columns(table, dict(zip(('from', 'to'), ends, strict=True)), 'links'))
@@ -114,8 +118,19 @@ def _lay_out(sheet: Sheet, source: str, choice: Choice, known: Collection[str]) 
     while header is None and rows and sum(map(bool, rows[0].cells)) < 2:
         rows.pop(0)
     if header is None and rows and _is_header(rows[0], rows[1:], choice, known):
+        # What looked like the header may only have grouped the columns of the real one.
+        if (
+            len(rows) > 1
+            and _is_header(rows[1], rows[2:], choice, known)
+            and _named_ends(rows[1].cells, choice)
+        ):
+            rows.pop(0)
         header = rows[0].cells
         rows = [row for row in rows if row.cells != header]
+        if rows and not any(rows[0].cells[:2]) and not any(map(is_number, rows[0].cells)):
+            rows.pop(0)  # A row of units.
+    if rows and rows[-1].cells[0].lower() == 'total' and rows[-1].cells[0] not in known:
+        rows.pop()
     if not rows or len(header or rows[0].cells) < 2:
         raise ValueError(f'{source} holds no links: each row needs two ids')
     width = max(len(row.cells) for row in rows)

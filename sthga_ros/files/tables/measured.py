@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sthga_ros.control.messages import check_id
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Choice, Column, find_columns, id_rank
 from sthga_ros.files.tables.formats import read_table
-from sthga_ros.files.tables.sheet import Row
+from sthga_ros.files.tables.sheet import Row, fold
 from sthga_ros.files.tables.table import Kind, Table, describe_columns, keep_matching
 from sthga_ros.files.text import read_text
 from sthga_ros.files.where import RowFilter
@@ -47,6 +47,8 @@ def read_pairs(
             seen.setdefault(sensor_id, set()).update(found)
     if not targets:
         raise ValueError(f'{table.source} names no target')
+    _warn_of_twin_spellings(table.source, 'targets', targets, notes)
+    _warn_of_twin_spellings(table.source, 'sensors', seen, notes)
     return MeasuredCoverage(tuple(targets), {name: tuple(sorted(seen[name])) for name in seen})
 
 
@@ -84,6 +86,15 @@ def read_orlib(path: str, settings: SiteSettings, notes: list[str]) -> MeasuredC
         tuple(str(row + 1) for row in range(rows)),
         {str(column): tuple(sorted(found)) for column, found in enumerate(seen, 1)},
     )
+
+
+def _warn_of_twin_spellings(source: str, what: str, names: Iterable[str], notes: list[str]) -> None:
+    """A slip in one row makes a target that one sensor alone sees, and so allows only one set."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(fold(name).rstrip('.'), name)) != name:
+            notes.append(f'{source}: warning: {first!a} and {name!a} count as different {what}')
+            return
 
 
 def _pair_columns(header: Sequence[str], choice: Choice) -> dict[str, Column]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,3 +42,8 @@ class Sheet:
 def trim(text: str) -> str:
     """Text without padding."""
     return text.strip(_PADDING)
+
+
+def fold(text: str) -> str:
+    """Text without the differences that a reader would not notice, or not mind: form and case."""
+    return unicodedata.normalize('NFKC', text).casefold()

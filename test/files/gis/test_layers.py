@@ -166,6 +166,22 @@ def test_layers_are_chosen_by_their_shapes_their_names_or_the_user(save):
         read(sensors=f'{path}#doors')
 
 
+def test_links_may_be_drawn_as_lines(save):
+    path = save('links.gpkg', [FENCE], source=['007'], target=['sink'])
+    assert read(links=path).links == (('007', 'sink'),)
+
+
+def test_the_typed_columns_of_a_kml_file_are_read(raw, tmp_path):
+    kinds, values = {'id': 'string', 'range': 'float'}, {'id': '08', 'range': '2.5'}
+    fields = ''.join(f'<SimpleField name="{n}" type="{kind}"/>' for n, kind in kinds.items())
+    cells = ''.join(f'<SimpleData name="{n}">{value}</SimpleData>' for n, value in values.items())
+    data = f'<ExtendedData><SchemaData schemaUrl="#s">{cells}</SchemaData></ExtendedData>'
+    mark = placemark('by the gate', shapely.Point(8.68, 50.11), data)
+    text = kml(f'<Schema name="posts" id="s">{fields}</Schema><Folder>{mark}</Folder>')
+    (sensor,) = read(sensors=write(tmp_path, 'a.kml', text)).sensors
+    assert (sensor.id, sensor.range) == ('08', 2.5)
+
+
 def test_all_folders_of_a_kml_file_can_be_joined_and_filtered(raw, tmp_path):
     folders = [f'<Folder><name>Floor {n}</name>{mark}</Folder>' for n, mark in enumerate(MARKS)]
     path = write(tmp_path, 'a.kml', kml(''.join(folders)))
