@@ -86,10 +86,10 @@ class RowFilter:
         """
         self._names_seen.update(dict.fromkeys(header))
         kept, applied, refused = [True] * len(rows), [], []
-        for condition, place in self._places(scope, header).items():
-            values = [row[place] for row, keep in zip(rows, kept, strict=True) if keep]
+        for condition, index in self._indices(scope, header).items():
+            values = [row[index] for row, keep in zip(rows, kept, strict=True) if keep]
             kept = [
-                k and condition.holds_for(row[place]) for row, k in zip(rows, kept, strict=True)
+                k and condition.holds_for(row[index]) for row, k in zip(rows, kept, strict=True)
             ]
             applied.append(condition.text)
             if condition.comparison not in _ORDERS:
@@ -98,7 +98,7 @@ class RowFilter:
                 hint = f'. To filter only the sensors, write sensors:{condition.text}'
                 raise ValueError(
                     f'{source}: no row meets --where {" and ".join(applied)}. '
-                    f'{header[place]!r} holds {list_values(values)}'
+                    f'{header[index]!r} holds {list_values(values)}'
                     + (hint if scope != 'sensors' and not condition.scope else '')
                 )
             self._applied.add(condition)
@@ -111,7 +111,7 @@ class RowFilter:
 
     def tested_columns(self, scope: str, header: Sequence[str]) -> set[int]:
         """The indices of the columns that a condition looks at."""
-        return set(self._places(scope, header).values())
+        return set(self._indices(scope, header).values())
 
     def require_all_applied(self) -> None:
         """Raise a ValueError if no file so far has had the column of some condition."""
@@ -126,12 +126,12 @@ class RowFilter:
                     )
                 )
 
-    def _places(self, scope: str, header: Sequence[str]) -> dict[Condition, int]:
+    def _indices(self, scope: str, header: Sequence[str]) -> dict[Condition, int]:
         return {
-            condition: place
+            condition: index
             for condition in self._conditions
             if condition.scope in ('', scope)
-            if (place := find_named(header, condition.column)) is not None
+            if (index := find_named(header, condition.column)) is not None
         }
 
 

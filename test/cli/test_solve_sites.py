@@ -75,6 +75,14 @@ def test_a_set_covering_file_is_solved(tmp_path):
     assert_has_sets(sthga('solve', path, '--format', 'orlib', *PATIENT).json, 6, 60)
 
 
+def test_where_may_be_given_several_times(tmp_path):
+    rows = 'a,0,1,1,up\nb,1,0,2,up\nc,1,1,2,down\n'
+    path = write(tmp_path, 'a.csv', 'id,x,y,floor,state\n' + rows)
+    where = ('--where', 'floor=2', '--where', 'state=up')
+    result = sthga('solve', path, '--targets', '0,0', '--range', 5, *where, *PATIENT).json
+    assert (result['sets'], result['spare']) == ([['b']], [])
+
+
 if (cases.SHARED / 'sites').is_dir():
 
     @pytest.mark.parametrize(

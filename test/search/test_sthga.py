@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sthga_ros.files import SiteSettings, read_site
 from sthga_ros.planning import Planner
 from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
 from sthga_ros.search.rng import seeded
@@ -13,6 +12,7 @@ from sthga_ros.search.run import Run
 from sthga_ros.search.solver import Solver
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Guided, Transition, transitions_of
+from support import cases
 from support.coverings import TRIANGLE, coverings, covers, incidence_of, measured
 
 TABLE_IV_EVALUATIONS = (93, 509, 713, 598, 800, 878, 9223, 890, 1925)
@@ -91,12 +91,14 @@ def test_a_run_that_cannot_reach_the_bound_ends_exactly_at_the_limit(limit):
     assert (len(plan.sets), plan.evaluations) == (1, limit or 20_100)
 
 
-def test_the_evaluations_are_near_those_of_table_iv(shared):
+def test_the_evaluations_are_near_those_of_table_iv():
     ratios = []
     for number, published in enumerate(TABLE_IV_EVALUATIONS, 1):
-        site = read_site(SiteSettings(sensors=f'{shared}/cases/area{number}.csv', region='50x50'))
-        planners = [Planner(site.region, algorithm='paper', seed=seed) for seed in range(5)]
-        plans = [planner.update(site.sensors, time_limit=None) for planner in planners]
+        case = cases.case(f'area{number}')
+        planners = [
+            Planner(**case.rule_arguments(), algorithm='paper', seed=seed) for seed in range(5)
+        ]
+        plans = [planner.update(case.sensors, time_limit=None) for planner in planners]
         assert all(len(plan.sets) == plan.upper_bound for plan in plans)
         ratios.append(np.mean([plan.evaluations for plan in plans]) / published)
     assert 0.5 < geometric_mean(ratios) < 2

@@ -89,7 +89,7 @@ def _from_table(path: str, encoding: str, notes: list[str]) -> SavedResult:
     _, names = min(
         (rank, place) for place, name in enumerate(table.header) if (rank := id_rank(name))
     )
-    numbers = find_columns(table.header, Choice())['set'][0].place
+    numbers = find_columns(table.header, Choice())['set'][0].index
     header = [name.lower() for name in table.header]
 
     def values_of(name: str) -> set[str]:

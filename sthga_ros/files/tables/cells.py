@@ -35,7 +35,7 @@ class ColumnReader:
         column = self.used[role] = self.table.only(role, self.found[role])
         values: list[T | None] = []
         for row in self.table.rows:
-            cell = row.cells[column.place]
+            cell = row.cells[column.index]
             try:
                 values.append(None if is_blank(cell) else parse(cell, column))
             except ValueError as error:

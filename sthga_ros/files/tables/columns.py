@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from sthga_ros.files.tables.numbers import ANGLE, LENGTH, TIME
 
@@ -61,10 +60,11 @@ _LABELS = [*_DEVICES, 'id', 'name', 'label', 'address', 'hostname', 'code', 'tag
 _LABELS += ['number', 'no', 'nr', 'num', 'nom', 'nombre', 'site']
 
 
-class Column(NamedTuple):
-    """One column in use: where it is, what the file calls it, and the unit that its name gives."""
+@dataclass(frozen=True, order=True)
+class Column:
+    """One column in use: its index, what the file calls it, and the unit that its name gives."""
 
-    place: int
+    index: int
     name: str
     unit: str = ''
 
@@ -131,7 +131,10 @@ def find_named(header: Sequence[str], wanted: str) -> int | None:
 
 
 def id_rank(name: str) -> tuple[bool, bool, int] | None:
-    """How good an id a column is, least being best. The first item is whether it may repeat."""
+    """A sort key that puts the best column of ids first; None if the name suggests no id.
+
+    Its first item says whether the values may repeat, as names may and serial numbers may not.
+    """
     words = words_of(name)
     if ''.join(words) in _IDS:
         return False, False, _IDS.index(''.join(words))
@@ -144,19 +147,22 @@ def id_rank(name: str) -> tuple[bool, bool, int] | None:
 
 
 def find_columns(header: Sequence[str], choice: Choice) -> dict[str, list[Column]]:
-    """For each role, the columns that have the best claim to it. More than one is a tie."""
+    """For each role, such as `x` or `range`, the column that is picked or whose name fits best.
+
+    Columns whose names fit equally well are all listed. A role that is picked as '' has none.
+    """
     claims: dict[str, list[tuple[int, Column]]] = {}
-    for place, name in enumerate(header):
+    for index, name in enumerate(header):
         role, rank, unit = _role_of(name)
         # Beside g, r is a colour.
         if role and not (name.lower() == 'r' and 'g' in map(str.lower, header)):
-            claims.setdefault(role, []).append((rank, Column(place, name, unit)))
+            claims.setdefault(role, []).append((rank, Column(index, name, unit)))
     found = {
         role: [column for rank, column in ranked if rank == min(ranked)[0]]
         for role, ranked in claims.items()
     }
     picked = _picked(header, choice)
-    taken = {column.place for columns in picked.values() for column in columns}
+    taken = {column.index for columns in picked.values() for column in columns}
     # To pick one kind of position is to turn down the others.
     if chosen := [kind for kind in _POSITIONS if any(picked.get(role) for role in kind)]:
         refused = set().union(*(kind for kind in _POSITIONS if kind not in chosen))
@@ -164,7 +170,7 @@ def find_columns(header: Sequence[str], choice: Choice) -> dict[str, list[Column
     # So it is with the kinds of direction.
     if any(picked.get(role) for role in DIRECTIONS):
         found = {role: columns for role, columns in found.items() if role not in DIRECTIONS}
-    found = {role: [c for c in columns if c.place not in taken] for role, columns in found.items()}
+    found = {role: [c for c in columns if c.index not in taken] for role, columns in found.items()}
     return {**{role: columns for role, columns in found.items() if columns}, **picked}
 
 
@@ -172,12 +178,12 @@ def _picked(header: Sequence[str], choice: Choice) -> dict[str, list[Column]]:
     picked: dict[str, list[Column]] = {}
     for key, wanted in choice.picks.items():
         role, _, unit = _role_of(key)
-        place = find_named(header, wanted)
+        index = find_named(header, wanted)
         if not wanted:
             picked[role or 'id'] = []
-        elif place is not None:
-            name = header[place]
-            picked[role or 'id'] = [Column(place, name, unit or _split_unit(name)[1])]
+        elif index is not None:
+            name = header[index]
+            picked[role or 'id'] = [Column(index, name, unit or _split_unit(name)[1])]
     return picked
 
 
@@ -189,7 +195,7 @@ def _split_unit(name: str) -> tuple[list[str], str]:
 
 
 def _role_of(name: str) -> tuple[str, int, str]:
-    """The role that a name suggests, or ''; how far-fetched that is; and the unit in the name."""
+    """The role that a name suggests, or ''; its rank, 0 being the best fit; and its unit."""
     if OSM_CAMERA_DIRECTION.search(name) or name == _OSM_DIRECTION:
         return 'bearing', int(name == _OSM_DIRECTION), 'deg'
     words, unit = _split_unit(name)

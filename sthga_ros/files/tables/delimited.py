@@ -90,8 +90,8 @@ def _find_separator(lines: list[str], is_header: Callable[[Sequence[str]], bool]
     if not has_spaces and len(_widths(tabbed)) > 1 and len(_widths(spaced[-20:])) == 1:
         del samples['\t']
     for separator, rows in samples.items():
-        for place, cells in enumerate(rows):
-            below = rows[place + 1 : place + 6]
+        for index, cells in enumerate(rows):
+            below = rows[index + 1 : index + 6]
             if len(cells) > 1 and is_header(cells) and any(len(row) > 1 for row in below):
                 return separator
     # In `21,5 23,5` the commas are decimal ones.

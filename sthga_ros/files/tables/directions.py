@@ -85,7 +85,7 @@ def _read_yaws(reader: ColumnReader, role: str, unit: str) -> Angles:
     table, first = reader.table, reader.found[role][0]
     # Numbers that stand among compass points are bearings too.
     if role == 'heading' and all(
-        compass_bearing(row.cells[first.place]) is None for row in table.rows
+        compass_bearing(row.cells[first.index]) is None for row in table.rows
     ):
         raise ValueError(
             f'{table.source}: {first.name!r} may turn either way. {pick_direction(first.name)}'

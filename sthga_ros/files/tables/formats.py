@@ -10,9 +10,10 @@ from sthga_ros.files.settings import SiteSettings
 from sthga_ros.files.tables.columns import Choice, words_of
 from sthga_ros.files.tables.delimited import read_delimited
 from sthga_ros.files.tables.features import layer_sheet, level_sheet
+from sthga_ros.files.tables.header import HeaderTest, has_header, lay_out
 from sthga_ros.files.tables.records import read_records
 from sthga_ros.files.tables.sheet import Sheet
-from sthga_ros.files.tables.table import HeaderTest, Kind, Table, has_header, lay_out
+from sthga_ros.files.tables.table import Kind, Table
 from sthga_ros.files.tables.workbook import read_workbook
 from sthga_ros.files.text import decode, read_bytes, split_choice
 

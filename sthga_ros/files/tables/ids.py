@@ -25,7 +25,7 @@ def read_ids(
         notes.append(f'{table.source}: no column of ids, so the sensors are numbered from 1')
         numbers = _row_numbers(table)
         return [numbers[id(row)] for row in table.rows], None
-    ids = [str(row.cells[column.place]) for row in table.rows]
+    ids = [str(row.cells[column.index]) for row in table.rows]
     for sensor_id, row in zip(ids, table.rows, strict=True):
         try:
             check_id(sensor_id)
@@ -41,7 +41,7 @@ def left_out_ids(table: Table, column: Column | None) -> frozenset[str]:
     if column is None:
         numbers = _row_numbers(table)
         return frozenset(numbers[id(row)] for row in table.unmatched)
-    return frozenset(row.cells[column.place] for row in (*table.unmatched, *table.incomplete))
+    return frozenset(row.cells[column.index] for row in (*table.unmatched, *table.incomplete))
 
 
 def speller(known: Collection[str]) -> Callable[[str], str]:
@@ -73,14 +73,14 @@ def _choose(table: Table, used: Collection[Column], notes: list[str]) -> Column 
         for column in picked:
             _refuse_repeats(table, column, [column])
         return picked[0] if picked else None
-    taken = {column.place for column in used}
+    taken = {column.index for column in used}
     ranked = sorted(
-        (rank, Column(place, name))
-        for place, name in enumerate(table.header)
-        if place not in taken and (rank := id_rank(name))
+        (rank, Column(index, name))
+        for index, name in enumerate(table.header)
+        if index not in taken and (rank := id_rank(name))
     )
     for (may_repeat, _, _), column in ranked:
-        if blank := [row for row in table.rows if not row.cells[column.place]]:
+        if blank := [row for row in table.rows if not row.cells[column.index]]:
             rows = list_rows(blank, table.sheet.counted_in)
             notes.append(f'{table.source}: {column.name!r} cannot be the id, being blank in {rows}')
         elif not may_repeat:
@@ -97,7 +97,7 @@ def _choose(table: Table, used: Collection[Column], notes: list[str]) -> Column 
 def _repeat(table: Table, columns: list[Column]) -> tuple[Row, Row] | None:
     seen: dict[tuple[str, ...], Row] = {}
     for row in table.rows:
-        key = tuple(row.cells[column.place] for column in columns)
+        key = tuple(row.cells[column.index] for column in columns)
         if key[0] and seen.setdefault(key, row) is not row:
             return seen[key], row
     return None
@@ -106,6 +106,6 @@ def _repeat(table: Table, columns: list[Column]) -> tuple[Row, Row] | None:
 def _refuse_repeats(table: Table, column: Column, compared: list[Column]) -> None:
     if rows := _repeat(table, compared):
         raise ValueError(
-            f'{table.place(rows[1])}: duplicate id {rows[1].cells[column.place]!r} in column '
+            f'{table.place(rows[1])}: duplicate id {rows[1].cells[column.index]!r} in column '
             f'{column.name!r}, first seen in {table.sheet.counted_in} {rows[0].number}. {_ADVICE}'
         )

@@ -65,8 +65,8 @@ def read_links(
     notes.append(describe_columns(table, dict(zip(('from', 'to'), ends, strict=True)), 'links'))
     absent = set(left_out) - {sink}
     rows = _working_rows(table, ends, notes)
-    rows = [row for row in rows if absent.isdisjoint(row.cells[end.place] for end in ends)]
-    pairs = [(str(row.cells[ends[0].place]), str(row.cells[ends[1].place])) for row in rows]
+    rows = [row for row in rows if absent.isdisjoint(row.cells[end.index] for end in ends)]
+    pairs = [(str(row.cells[ends[0].index]), str(row.cells[ends[1].index])) for row in rows]
     if not any(sink in pair and pair[0] != pair[1] for pair in pairs):
         raise ValueError(
             f'{source}: nobody reaches the sink, since no link has the id {sink!r}'
@@ -90,9 +90,9 @@ def _named_ends(header: Sequence[str], choice: Choice) -> list[Column]:
     if picked.get('from') and picked.get('to'):
         return [picked['from'][0], picked['to'][0]]
     columns: dict[str, Column] = {}
-    for place, name in enumerate(header):
+    for index, name in enumerate(header):
         if words := words_of(name):
-            columns.setdefault(_FILLER.sub('', ''.join(words)), Column(place, name))
+            columns.setdefault(_FILLER.sub('', ''.join(words)), Column(index, name))
     for names in _END_NAMES.split():
         one, other = names.split('/')
         if one in columns and other in columns:
@@ -102,11 +102,11 @@ def _named_ends(header: Sequence[str], choice: Choice) -> list[Column]:
 
 def _likely_ends(table: Table, known: Collection[str]) -> list[Column]:
     """The first two columns that hold mostly known ids, or else the first two."""
-    columns = [Column(place, name) for place, name in enumerate(table.header)]
+    columns = [Column(index, name) for index, name in enumerate(table.header)]
     holding_ids = [
         column
         for column in columns
-        if 2 * sum(row.cells[column.place] in known for row in table.rows) > len(table.rows)
+        if 2 * sum(row.cells[column.index] in known for row in table.rows) > len(table.rows)
     ]
     return (holding_ids if len(holding_ids) > 1 else columns)[:2]
 
@@ -144,8 +144,8 @@ def _is_header(first: Row, rest: list[Row], choice: Choice, known: Collection[st
     if any(map(is_number, first.cells)):
         return False
     # A word above a column of numbers, such as `rssi`, cannot be data.
-    for place, cell in enumerate(first.cells[2:], 2):
-        below = [row.cells[place] for row in rest if place < len(row.cells)]
+    for index, cell in enumerate(first.cells[2:], 2):
+        below = [row.cells[index] for row in rest if index < len(row.cells)]
         if len(cell) > 1 and cell.lower() not in ('nan', 'n/a') and any(map(is_number, below)):
             return True
     ids = known or {cell for row in rest if row.cells != first.cells for cell in row.cells}
@@ -156,15 +156,15 @@ def _is_header(first: Row, rest: list[Row], choice: Choice, known: Collection[st
 
 def _working_rows(table: Table, ends: list[Column], notes: list[str]) -> list[Row]:
     """The rows but those in which a survey recorded that nothing was received."""
-    places = [
-        place
-        for place, name in enumerate(table.header)
-        if _DELIVERY.intersection(words_of(name)) and all(place != end.place for end in ends)
+    indices = [
+        index
+        for index, name in enumerate(table.header)
+        if _DELIVERY.intersection(words_of(name)) and all(index != end.index for end in ends)
     ]
     working: list[Row] = []
     silent: list[Row] = []
     for row in table.rows:
-        (silent if any(_NOTHING.fullmatch(row.cells[p]) for p in places) else working).append(row)
+        (silent if any(_NOTHING.fullmatch(row.cells[p]) for p in indices) else working).append(row)
     if silent:
         where = list_rows(silent, table.sheet.counted_in)
         notes.append(f'{table.source}: left out {where}, where nothing was received')

@@ -36,7 +36,7 @@ def read_pairs(
     targets: dict[str, int] = {}
     seen: dict[str, set[int]] = {}
     for row in table.rows:
-        sensor_id, target = (str(row.cells[column.place]) for column in used.values())
+        sensor_id, target = (str(row.cells[column.index]) for column in used.values())
         try:
             for name in filter(None, (sensor_id, target)):
                 check_id(name)
@@ -104,9 +104,9 @@ def _pair_columns(header: Sequence[str], choice: Choice) -> dict[str, Column]:
     target = found['target'][0]
     ranked = sorted(
         # A column called just `id` may number the rows.
-        (name.lower() == 'id', rank, Column(place, name))
-        for place, name in enumerate(header)
-        if place != target.place and (rank := id_rank(name))
+        (name.lower() == 'id', rank, Column(index, name))
+        for index, name in enumerate(header)
+        if index != target.index and (rank := id_rank(name))
     )
     sensors = found.get('id') or [column for _, _, column in ranked]
     return {'sensor': sensors[0], 'target': target} if sensors else {}
@@ -141,9 +141,9 @@ def _refuse_flags(table: Table, used: dict[str, Column]) -> None:
     """A column of yes and no may say that some of the pairs do not hold."""
     if table.choice.names or table.choice.picks:
         return
-    for place, name in enumerate(table.header):
-        values = {row.cells[place].lower() for row in table.rows}
-        if values & _NO and values <= _NO | _YES and all(place != c.place for c in used.values()):
+    for index, name in enumerate(table.header):
+        values = {row.cells[index].lower() for row in table.rows}
+        if values & _NO and values <= _NO | _YES and all(index != c.index for c in used.values()):
             raise ValueError(
                 f'{table.source}: every row counts as seen, but {name!r} may say otherwise. Keep '
                 f'some with --where "{name}=VALUE", or confirm '

@@ -26,9 +26,9 @@ def check_picks(
             raise ValueError(f'--columns {key}={wanted}: no table of this site has a use for {key}')
         candidates = tables if role in POSITION_ROLES or role == 'id' else [sensors]
         found = [
-            (table, place)
+            (table, index)
             for table in candidates
-            if (place := find_named(table.header, wanted)) is not None
+            if (index := find_named(table.header, wanted)) is not None
         ]
         if not found:
             names = dict.fromkeys(name for table in candidates for name in table.header)
@@ -36,8 +36,8 @@ def check_picks(
                 f'--columns {key}={wanted}: there is no such column, only '
                 + ', '.join(map(repr, names))
             )
-        for table, place in found:
-            if all(is_blank(row.cells[place]) for row in table.rows):
+        for table, index in found:
+            if all(is_blank(row.cells[index]) for row in table.rows):
                 notes.append(f'{table.source}: warning: {wanted!r} is picked, but is all blank')
     if choice.names and not settings.measured and not any(table.named for table in tables):
         notes.append(

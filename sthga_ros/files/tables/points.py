@@ -75,7 +75,7 @@ def read_points(
     used = _position_columns(table, columns, prefer_metres)
     style = NumberStyle(
         (
-            row.cells[column.place]
+            row.cells[column.index]
             for role in _MEASURES
             for column in columns.get(role, ())
             for row in table.rows
@@ -127,7 +127,7 @@ def _is_data(cells: Sequence[str]) -> bool:
 
 
 def _name_columns(rows: list[Row]) -> list[str]:
-    width = max(place for row in rows for place, cell in enumerate(row.cells) if cell) + 1
+    width = max(index for row in rows for index, cell in enumerate(row.cells) if cell) + 1
     last = rows[0].cells[width - 1 : width]
     if width <= 2 and any(_PAIR.fullmatch(cell) and not is_number(cell) for cell in last):
         return ['id', 'position'][-width:]
@@ -163,16 +163,16 @@ def _position_columns(
     table: Table, columns: dict[str, list[Column]], prefer_metres: bool
 ) -> dict[str, Column]:
     if table.sheet.counted_in == 'feature' and not table.choice.picks_position:
-        place = table.header.index(GEOMETRY)
-        if any(row.cells[place] for row in table.rows):
-            return {'point': Column(place, GEOMETRY)}
+        index = table.header.index(GEOMETRY)
+        if any(row.cells[index] for row in table.rows):
+            return {'point': Column(index, GEOMETRY)}
     kinds = _UNNAMED[:1] + _IN_DEGREES + _UNNAMED[1:] if prefer_metres else _IN_DEGREES + _UNNAMED
     # Columns that are blank throughout come last, so that the message names a row.
     for found in (columns, find_columns(table.header, table.choice)):
         for roles in kinds:
             if all(found.get(role) for role in roles):
                 used = {role: table.only(role, found[role]) for role in roles}
-                cells = (row.cells[used[roles[0]].place] for row in table.rows)
+                cells = (row.cells[used[roles[0]].index] for row in table.rows)
                 if len(roles) == 2 or any(map(_PAIR.fullmatch, cells)):
                     return used
     raise ValueError(
@@ -198,7 +198,7 @@ def _system(table: Table, used: dict[str, Column], coordinates: str) -> str:
 
 def _embedded_system(table: Table, column: Column) -> str:
     """The system that PostGIS writes before each point, as in `SRID=4326;POINT (1 2)`; or ''."""
-    matches = (_PAIR.fullmatch(row.cells[column.place]) for row in table.rows)
+    matches = (_PAIR.fullmatch(row.cells[column.index]) for row in table.rows)
     codes = {int(match['srid'] or 0) for match in matches if match} - {0}
     if len(codes) > 1:
         raise ValueError(f'{table.source}: the points have different SRIDs: {sorted(codes)}')
@@ -211,7 +211,7 @@ def _position(
     """The x and y, or the longitude and latitude, of a row; NaN if it has none."""
     values = {}
     for role, column in used.items():
-        cell = row.cells[column.place]
+        cell = row.cells[column.index]
         if is_blank(cell):
             return np.nan, np.nan
         try:

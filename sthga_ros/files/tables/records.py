@@ -64,8 +64,8 @@ def _has_places(sheet: Sheet) -> bool:
     """Whether positions stand in the records themselves. A `location` may be just a name."""
     named = [
         name
-        for place, name in enumerate(sheet.header or ())
-        if any(re.search(r'\d', row.cells[place]) for row in sheet.rows)
+        for index, name in enumerate(sheet.header or ())
+        if any(re.search(r'\d', row.cells[index]) for row in sheet.rows)
     ]
     return _has_position(named)
 

@@ -9,7 +9,7 @@ from typing import Any
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files.geometry.wkt import parse_corners
 from sthga_ros.files.settings import SiteSettings
-from sthga_ros.files.tables import doubts
+from sthga_ros.files.tables import warnings
 from sthga_ros.files.tables.cells import ColumnReader
 from sthga_ros.files.tables.columns import DIRECTIONS, Column
 from sthga_ros.files.tables.directions import read_directions
@@ -50,13 +50,13 @@ class SensorTable:
         ids, id_column = read_ids(table, reader.used.values(), notes)
         used = {'id': id_column, **reader.used} if id_column else reader.used
         notes.append(describe_columns(table, used, 'sensors'))
-        explained = {column.place for column in used.values()} | table.tested
+        explained = {column.index for column in used.values()} | table.tested
         if used.keys().isdisjoint(DIRECTIONS):
             # Whether discs with a direction are meant has been settled by `read_directions`.
-            explained |= {c.place for role in DIRECTIONS for c in reader.found.get(role, ())}
-        notes += doubts.unused_columns(table, explained)
-        notes += doubts.shared_positions(points)
-        notes += doubts.misplaced_footprints(points, footprints)
+            explained |= {c.index for role in DIRECTIONS for c in reader.found.get(role, ())}
+        notes += warnings.unused_columns(table, explained)
+        notes += warnings.shared_positions(points)
+        notes += warnings.misplaced_footprints(points, footprints)
         endurance = {i: life for i, life in zip(ids, lives, strict=True) if life is not None}
         left_out = left_out_ids(table, id_column).difference(ids)
         return cls(points, ids, ranges, yaws, openings, footprints, endurance, left_out)

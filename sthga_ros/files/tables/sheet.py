@@ -39,6 +39,14 @@ class Sheet:
     system: str = ''
 
 
+def filled_width(row: Row) -> int:
+    """The number of cells up to the last that is not empty."""
+    width = len(row.cells)
+    while width and not row.cells[width - 1]:
+        width -= 1
+    return width
+
+
 def trim(text: str) -> str:
     """Text without padding."""
     return text.strip(_PADDING)

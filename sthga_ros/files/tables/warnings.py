@@ -42,15 +42,15 @@ def unused_columns(table: Table, explained: Collection[int]) -> Iterator[str]:
         table: The table of sensors.
         explained: The indices of the columns that were read, tested or reported already.
     """
-    for place, name in enumerate(table.header):
-        cells = [row.cells[place] for row in table.rows]
-        if place in explained or all(map(is_blank, cells)):
+    for index, name in enumerate(table.header):
+        cells = [row.cells[index] for row in table.rows]
+        if index in explained or all(map(is_blank, cells)):
             continue
-        if doubt := _doubt(name, cells, table.choice.roles):
-            yield f'{table.source}: warning: {name!r} is not used, but {doubt}'
+        if meaning := _possible_meaning(name, cells, table.choice.roles):
+            yield f'{table.source}: warning: {name!r} is not used, but {meaning}'
 
 
-def _doubt(name: str, cells: list[str], picked: Collection[str]) -> str:
+def _possible_meaning(name: str, cells: list[str], picked: Collection[str]) -> str:
     """What a column may mean and how to use it; '' if nothing, or if the user chose otherwise."""
     words = ' '.join(words_of(name))
     values = {cell.casefold() for cell in cells}
