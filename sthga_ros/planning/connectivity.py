@@ -7,8 +7,11 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
+from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 
 
@@ -22,8 +25,17 @@ def cut_off(
 
     A hop is a straight line no longer than the communication range. Walls do not stop it.
 
+    Args:
+        sets: The ids in each set.
+        sensors: The sensors by id.
+        sink: Its position, in metres.
+        communication_range: The longest hop, in metres.
+
     Returns:
         For each set that has such sensors, its index in `sets` and their ids.
+
+    Raises:
+        ValueError: The sink or the range is bad, or a set holds an unknown id.
     """
     if not 0 < communication_range < math.inf:
         raise ValueError(
@@ -42,8 +54,32 @@ def cut_off(
     return found
 
 
+def next_hops(radio: Radio, sensors: Sequence[Sensor]) -> dict[str, Sensor | None]:
+    """Where each sensor sends its data, on a path of the fewest hops through these sensors.
+
+    Returns:
+        By id, the next sensor, or None for the sink itself. Those that are cut off are left out.
+    """
+    one, other = radio.pairs(sensors)
+    sender, receiver = np.concatenate((one, other)), np.concatenate((other, one))
+    places = np.array([(sensor.x, sensor.y) for sensor in sensors]).reshape(-1, 2)
+    # The shortest link is written last, and so wins among paths of equal hops.
+    order = np.argsort(-np.hypot(*(places[sender] - places[receiver]).T), kind='stable')
+    sender, receiver = sender[order], receiver[order]
+    reached = radio.hear_sink(sensors)
+    hops: dict[str, Sensor | None] = {sensors[index].id: None for index in np.flatnonzero(reached)}
+    while (new := reached[receiver] & ~reached[sender]).any():
+        for source, target in zip(sender[new].tolist(), receiver[new].tolist(), strict=True):
+            hops[sensors[source].id] = sensors[target]
+        reached[sender[new]] = True
+    return hops
+
+
 def _unreached(sensors: list[Sensor], sink: tuple[float, float], hop: float) -> frozenset[str]:
-    """Flood from the sink. A sensor leaves its square once reached, so links are never listed."""
+    """Search outwards from the sink over a grid of squares.
+
+    Unlike `Radio.cut_off` it never lists the links, so it has no limit on their number.
+    """
     side = max(hop, 1.0 / MAX_LENGTH)
     waiting: dict[tuple[int, int], list[Sensor]] = {}
     for sensor in sensors:

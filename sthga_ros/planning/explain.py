@@ -7,17 +7,20 @@ import math
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from sthga_ros.coverage.bits import Array, pack, unpack
+from sthga_ros.coverage.bits import Array, unpack
 from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.cells.placement import place
 from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.incidence import build
 from sthga_ros.coverage.layout import Layout, reference_range
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
+from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.planner import Planner
 
 MAX_SUGGESTED = 1000
@@ -35,7 +38,7 @@ class WeakField:
         limiting: Whether no field is weaker.
         geometry: Where it lies: polygons of a region, or target points.
         point: One point of it; None for measured coverage.
-        targets: Its targets, by their place in the list of targets.
+        targets: Its targets, by their index in the list of targets.
         size: How many cells or targets it holds.
     """
 
@@ -66,13 +69,21 @@ def weakest_fields(
     """The fields with the fewest sensors or, given endurances in seconds, the least endurance.
 
     The weakest comes first, and the larger of two that tie.
+
+    Args:
+        fields: From `Planner.fields`.
+        endurances: Seconds of being awake, for every living sensor's id.
+        limit: How many fields to give at most.
+
+    Raises:
+        ValueError: The limit is below 1, or a sensor has no usable endurance.
     """
     if limit < 1:
         raise ValueError(f'limit must be at least 1, not {limit!r}')
     degrees = fields.degrees
     strength = degrees
     if endurances is not None:
-        seconds = _checked_endurances(fields.sensor_ids, endurances)[fields.members]
+        seconds = checked_endurances(fields.sensor_ids, endurances)[fields.members]
         owner = np.repeat(np.arange(len(fields)), degrees)
         strength = np.where(
             degrees < fields.k, 0, np.bincount(owner, seconds, len(fields)) / fields.k
@@ -101,28 +112,43 @@ def suggest_sensors(planner: Planner, count: int, sensing_range: float) -> Sugge
 
     Fewer are suggested when fewer do as well. If the bound cannot be raised, they go where they
     bring the most cells nearer to the next bound. The planner is left as it is.
+
+    Args:
+        planner: Holds the site, its rule and its sensors.
+        count: From 1 to `MAX_SUGGESTED`.
+        sensing_range: That of the new sensors, in metres.
+
+    Raises:
+        ValueError: An argument is bad, or coverage or links are measured, so that nothing is known
+            of a sensor in a new place.
     """
     if not (isinstance(count, numbers.Integral) and 1 <= count <= MAX_SUGGESTED):
         raise ValueError(f'the number to add must be from 1 to {MAX_SUGGESTED}, not {count!r}')
     if not 0 < sensing_range <= MAX_LENGTH:
         raise ValueError(f'the sensing range must be a positive number, not {sensing_range!r}')
-    layout = planner._map.layout
+    rule, layout = planner.rule, planner.rule.layout
     if layout.measured is not None:
         raise ValueError('measured coverage has no geometry, so no places can be suggested')
-    k, known = planner.fields().k, planner.sensors
-    sensors, current = list(known.values()), planner._map.cells
-    before = _assess(current, sensors, k)
+    if rule.connected and rule.radio and rule.radio.links is not None:
+        raise ValueError('a new sensor has no measured links, so no places can be suggested')
+    known = planner.sensors
+    sensors = list(known.values())
+    before, usable = _assess(rule, sensors)
 
     # New ranges can change the grid, so the search runs on the grid that they would give.
-    ranges = [sensor.reach for sensor in sensors]
-    cells = layout.cells(reference_range(sorted(ranges + [sensing_range] * count)), current)
-    places = _best_places(layout, cells, _degrees(cells, sensors), k, count, sensing_range)
+    ranges = sorted([sensor.reach for sensor in sensors] + [sensing_range] * count)
+    cells = layout.cells(reference_range(ranges), None)
+    degrees = _degrees(cells, usable)
+    if rule.min_coverage < 1:
+        # Under a share, every cell below the next bound holds the sets back, in step with its area.
+        lack = ((before.bound + 1) * rule.k - degrees).clip(0) * unpack(cells.wanted).ravel()
+        places, _ = place(layout, cells, lack, count, sensing_range)
+    else:
+        places = _best_places(layout, cells, degrees, rule.k, count, sensing_range)
     names = (name for i in itertools.count(1) if (name := f'new{i}') not in known)
     added = [Sensor(next(names), x, y, sensing_range) for x, y in places.tolist()]
-
-    cells = layout.cells(reference_range(sorted(ranges + [sensing_range] * len(added))), cells)
-    after = _assess(cells, sensors + added, k)
-    return Suggestion(tuple(added), before[0], after[0], before[1], after[1])
+    after, _ = _assess(rule, sensors + added)
+    return Suggestion(tuple(added), before.bound, after.bound, before.coverage, after.coverage)
 
 
 def _best_places(
@@ -155,14 +181,21 @@ def _degrees(cells: Cells, sensors: Sequence[Sensor]) -> Array:
     return degrees
 
 
-def _assess(cells: Cells, sensors: Sequence[Sensor], k: int) -> tuple[int, float]:
-    """The upper bound, and the share that can be covered."""
-    degrees, wanted = _degrees(cells, sensors), unpack(cells.wanted).ravel()
-    lacking = wanted & (degrees < k)
-    return int(degrees[wanted].min()) // k, 1.0 - cells.share(pack(lacking), int(lacking.sum()))
+class _Assessment(NamedTuple):
+    bound: int
+    coverage: float
 
 
-def _checked_endurances(ids: Sequence[str], endurances: Mapping[str, float]) -> Array:
+def _assess(rule: CoverRule, sensors: Sequence[Sensor]) -> tuple[_Assessment, list[Sensor]]:
+    """The upper bound with the share that can be covered, and the sensors that are not cut off."""
+    partition = Partition(rule)
+    partition.change(sensors, ())
+    bound, cut_off = partition.upper_bound if partition.has_cover else 0, partition.cut_off
+    return _Assessment(bound, partition.coverage), [s for s in sensors if s.id not in cut_off]
+
+
+def checked_endurances(ids: Sequence[str], endurances: Mapping[str, float]) -> Array:
+    """The seconds of each id, as float64. Raises a ValueError if one is absent or negative."""
     for name in ids:
         seconds = endurances.get(name)
         if seconds is None or not seconds >= 0:

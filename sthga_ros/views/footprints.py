@@ -32,7 +32,7 @@ class Footprints:
         self.floor = scene.region
         if self.floor is not None and self._walls is not None:
             self.floor = self.floor.difference(self._walls.solid)
-        site = scene.goal if self.floor is None else self.floor
+        site = scene.to_cover if self.floor is None else self.floor
         self.view = lru_cache(_KEPT_VIEWS)(partial(view, walls=self._walls, site=site))
 
     def is_round(self, sensor: Sensor) -> bool:

@@ -26,7 +26,7 @@ class Colour(NamedTuple):
         return round(255 * self.red), round(255 * self.green), round(255 * self.blue)
 
     def over(self, ground: Colour, opacity: float) -> Colour:
-        """What a coat of this colour looks like on `ground`."""
+        """This colour, partly transparent, as it looks on `ground`."""
         return Colour(*(b + opacity * (a - b) for a, b in zip(self, ground, strict=True)))
 
 
@@ -35,6 +35,8 @@ ASLEEP = Colour.parse('#0072b2')
 SPARE = Colour.parse('#56b4e9')
 DEAD = Colour.parse('#1a1a1a')
 HOLE = Colour.parse('#cc3311')
+BLIND = Colour.parse('#d38cb4')  # A blind spot that the share allows.
+RADIO = Colour.parse('#004d20')  # Relays, and the paths to the sink.
 CRITICAL = Colour.parse('#785ef0')
 REGION = Colour.parse('#eeeeea')
 WALL = Colour.parse('#6b6b6b')  # Also the region's border.

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.measured import MeasuredCoverage
+from sthga_ros.coverage.radio import Radio, radio_from
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site
 from sthga_ros.views.palette import State
@@ -29,6 +30,9 @@ class Scene:
         sensors: Every sensor whose place is known, the dead included.
         states: The state of each id. A sensor that is missing here is not drawn.
         holes: What the living sensors cannot cover: polygons, or target points.
+        min_coverage: The share of the site that the awake sensors are to cover.
+        radio: The sink and the links, if sets must be connected.
+        sink: Its position, if that is known.
     """
 
     region: shapely.Geometry | None = None
@@ -39,12 +43,26 @@ class Scene:
     sensors: Sequence[Sensor] = ()
     states: Mapping[str, State] = field(default_factory=dict)
     holes: shapely.Geometry | None = None
+    min_coverage: float = 1.0
+    radio: Radio | None = None
+    sink: tuple[float, float] | None = None
 
     @classmethod
     def of(cls, site: Site) -> Scene:
         """A site and the sensors of its table, with no states yet."""
+        settings, radio = site.settings, None
+        if settings.connected:
+            radio = radio_from(site.sink_id or site.sink, settings.communication_range, site.links)
         return cls(
-            site.region, site.targets, site.measured, site.walls, site.settings.k, site.sensors
+            site.region,
+            site.targets,
+            site.measured,
+            site.walls,
+            settings.k,
+            site.sensors,
+            min_coverage=settings.min_coverage,
+            radio=radio,
+            sink=site.sink,
         )
 
     @cached_property
@@ -62,22 +80,27 @@ class Scene:
         return [] if self.measured else self.by_state[State.AWAKE]
 
     @cached_property
-    def goal(self) -> shapely.Geometry | None:
-        """The region, or the targets as one geometry."""
-        return self.region if self.targets is None else shapely.multipoints(self.targets)
+    def to_cover(self) -> shapely.Geometry | None:
+        """The region and the targets as one geometry; None if there are neither."""
+        if self.targets is None:
+            return self.region
+        points = shapely.multipoints(self.targets)
+        return points if self.region is None else shapely.GeometryCollection([self.region, points])
 
     @cached_property
     def bounds(self) -> Bounds:
-        """West, south, east and north of the goal and the sensors that matter to it. Never flat."""
+        """West, south, east and north of the site, its sink and nearby sensors. Never flat."""
         places = positions(self.sensors)
         reach = np.array([sensor.reach for sensor in self.sensors]).reshape(-1, 1)
-        if self.goal is None:
+        if self.to_cover is None:
             corners = np.vstack((places - reach, places + reach))
         else:
-            box = np.reshape(self.goal.bounds, (2, 2))
+            box = np.reshape(self.to_cover.bounds, (2, 2))
             # One stray sensor must not shrink the site to a dot.
             near = ((box[0] - reach <= places) & (places <= box[1] + reach)).all(axis=1)
             corners = np.vstack((box, places[near]))
+        if self.radio and self.sink:
+            corners = np.vstack((corners, self.sink))
         if not len(corners):
             corners = np.zeros((1, 2))
         low, high = corners.min(axis=0), corners.max(axis=0)

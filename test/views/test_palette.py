@@ -15,6 +15,7 @@ VISION = {
     'tritanopia': [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
 }
 MEANINGS = ('AWAKE', 'ASLEEP', 'SPARE', 'DEAD', 'HOLE', 'CRITICAL', 'REGION', 'WALL')
+MEANINGS += ('BLIND', 'RADIO')
 
 
 def lab(colour, vision):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from sthga_ros.views.scene import Scene
 
 # The share of the site's longer side that is left free around it.
 _BORDER = 0.025
+# How far a share that is counted in pixels may fall below the true one.
+_PIXEL_ERROR = 0.001
 
 
 class Raster:
@@ -58,9 +61,9 @@ class Raster:
             and self._y[0] <= south <= north <= self._y[-1]
         )
 
-    def update(self, scene: Scene) -> None:
-        """Count the awake sensors of a scene that fits."""
-        awake = set(scene.sensing)
+    def update(self, scene: Scene, cut_off: Collection[str] = ()) -> None:
+        """Count the awake sensors of a scene that fits, but for those with the ids `cut_off`."""
+        awake = {sensor for sensor in scene.sensing if sensor.id not in cut_off}
         if len(awake) < len(self._awake - awake):
             self._awake = set()
             self.depth[:] = self._target_depth[:] = 0
@@ -87,9 +90,33 @@ class Raster:
             awake = self._scene.by_state[State.AWAKE]
             seen = [target for sensor in awake for target in measured.seen.get(sensor.id, ())]
             return float((np.bincount(seen) >= self._scene.k).sum() / len(measured.targets))
-        needed = np.count_nonzero(self.inside) + len(self._targets)
-        missed = np.count_nonzero(self.uncovered) + np.count_nonzero(self.uncovered_targets)
-        return float(1 - missed / needed) if needed else None
+        needed, missed = self._counts()
+        return 1 - missed / needed if needed else None
+
+    @property
+    def is_cover(self) -> bool:
+        """Whether the awake sensors cover the scene's share, and every target beside a region."""
+        scene = self._scene
+        least = 1.0 if scene.min_coverage == 1 else scene.min_coverage - 1e-9
+        if scene.region is not None:
+            if self.uncovered_targets.any():
+                return False
+            least -= _PIXEL_ERROR * (scene.min_coverage < 1)
+        return (self.coverage or 0.0) >= least
+
+    def needless(self, ids: Collection[str]) -> frozenset[str]:
+        """Some of these awake sensors, without all of which the others would still be a cover."""
+        found = []
+        if self.is_cover:
+            for sensor in sorted((s for s in self._awake if s.id in ids), key=lambda s: s.id):
+                self._add(sensor, -1)
+                if self.is_cover:
+                    found.append(sensor)
+                else:
+                    self._add(sensor, 1)
+        for sensor in found:
+            self._add(sensor, 1)
+        return frozenset(sensor.id for sensor in found)
 
     def occupancy(self) -> Any:
         """int8 (height, width): 0 where covered, 100 where not, -1 where there is no need."""
@@ -114,6 +141,12 @@ class Raster:
                 x, y = self._x[columns], self._y[rows, None]
                 found[rows, columns] |= shapely.intersects_xy(part, x, y)
         return found
+
+    def _counts(self) -> tuple[int, int]:
+        """How many pixels the region has, or else how many targets there are; and how many lack."""
+        if self._scene.region is None:
+            return len(self._targets), int(np.count_nonzero(self.uncovered_targets))
+        return int(np.count_nonzero(self.inside)), int(np.count_nonzero(self.uncovered))
 
     def _add(self, sensor: Sensor, step: int) -> None:
         reach = radius(sensor)

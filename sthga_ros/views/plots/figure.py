@@ -18,6 +18,7 @@ from sthga_ros.views import palette
 
 _SUFFIXES = ('.png', '.svg', '.pdf', '.jpg', '.jpeg')
 _HEAD = 0.45
+_UNITS = (('days', 86400.0), ('h', 3600.0), ('s', 1.0))
 _STYLE: dict[str, Any] = {
     'font.size': 9,
     'axes.titlesize': 10,
@@ -42,6 +43,11 @@ def check_plot(path: str | Path) -> None:
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise ValueError(f'cannot plot to {path}: the name must end in {", ".join(_SUFFIXES)}')
     check_destination(path)
+
+
+def time_unit(longest: float) -> tuple[str, float]:
+    """The name of the unit that suits times up to `longest` seconds, and its length in seconds."""
+    return next((unit for unit in _UNITS if longest >= 10 * unit[1]), _UNITS[-1])
 
 
 def whole_ticks() -> MaxNLocator:

@@ -8,20 +8,27 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from sthga_ros.views import palette
-from sthga_ros.views.plots.figure import saved_figure, whole_ticks
+from sthga_ros.views.plots.figure import saved_figure, time_unit, whole_ticks
+from sthga_ros.views.plots.site_map import SiteMap
+from sthga_ros.views.scene import Scene
 from sthga_ros.views.words import percent
 
 Step = tuple[float, float, int]
 
-_UNITS = (('days', 86400.0), ('h', 3600.0), ('s', 1.0))
+_MAP_INCHES = 4.0
 
 
 def plot_lives(
-    path: str | Path, lives: Mapping[str, Sequence[Step]], bound: float | None = None
+    path: str | Path,
+    lives: Mapping[str, Sequence[Step]],
+    bound: float | None = None,
+    scene: Scene | None = None,
+    never_watched: shapely.Geometry | None = None,
 ) -> None:
     """Save a row of charts for each policy. Raises a ValueError if the file cannot be written.
 
@@ -33,21 +40,30 @@ def plot_lives(
         lives: Each policy's steps: the time in seconds, the coverage from 0 to 1, and the number
             of living sensors. A step holds until the next, and the last one ends the run.
         bound: The longest possible lifetime in seconds, if there is one.
+        scene: The site. Its `min_coverage` says what counts as covered.
+        never_watched: A part of the scene to show on a map below the charts.
     """
     if not lives or not all(len(steps) for steps in lives.values()):
         raise ValueError('there is no life to plot')
     runs = {name: np.array(steps, np.float64) for name, steps in lives.items()}
     bound = bound if bound and math.isfinite(bound) else 0.0
     end = max(bound, *(steps[-1, 0] for steps in runs.values())) or 1.0
-    unit, seconds = next((item for item in _UNITS if end >= 10 * item[1]), _UNITS[-1])
+    unit, seconds = time_unit(end)
     most = max(1, *(steps[:, 2].max() for steps in runs.values()))
     # On a site that cannot be covered whole, full coverage is the most that can be had.
     full = max(steps[:, 1].max() for steps in runs.values())
+    full = min(full, scene.min_coverage - 1e-9) if scene and scene.min_coverage < 1 else full
     title = 'Coverage and living sensors'
     if bound:
         title += f'; the dashed line is the bound, {_duration(bound, seconds, unit)}'
-    with saved_figure(path, title, 10, 1.0 + max(1.5 * len(runs), 2.5)) as figure:
-        rows = figure.subplots(len(runs), 2, sharex=True, sharey='col', squeeze=False)
+    heights = [1.0 + max(1.5 * len(runs), 2.5)]
+    if scene and scene.to_cover is not None and never_watched is not None:
+        heights.append(_MAP_INCHES)
+    with saved_figure(path, title, 10, sum(heights)) as figure:
+        charts, *below = figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat
+        if scene and below:
+            _draw_never_watched(below[0].add_subplot(), scene, never_watched)
+        rows = charts.subplots(len(runs), 2, sharex=True, sharey='col', squeeze=False)
         for (name, steps), (left, right) in zip(runs.items(), rows, strict=True):
             life = _unbroken(steps, full)
             share = f', {percent(life / bound)} of the bound' if bound else ''
@@ -67,13 +83,23 @@ def plot_lives(
         rows[0, 1].yaxis.set_major_locator(whole_ticks())
 
 
+def _draw_never_watched(axes: Axes, scene: Scene, place: shapely.Geometry) -> None:
+    site = SiteMap(axes, scene, _MAP_INCHES)
+    site.blind_spots(place)
+    site.sink()
+    what = 'nothing' if place.is_empty else 'the pink spots'
+    axes.set(title=f'Coverable, but never watched: {what}', xlabel='x (m)', ylabel='y (m)')
+
+
 def _area(axes: Axes, time: Any, values: Any, colour: palette.Colour, opacity: float) -> None:
     axes.fill_between(time, values, step='post', color=colour, alpha=opacity, linewidth=0)
     axes.step(time, values, where='post', color=colour, linewidth=1.2)
 
 
 def _shortfall(axes: Axes, time: Any, coverage: Any, full: float) -> None:
-    axes.fill_between(time, coverage, 1, step='post', color=palette.HOLE, linewidth=0, alpha=0.5)
+    floor = np.maximum(coverage, full)
+    axes.fill_between(time, coverage, floor, step='post', color=palette.HOLE, lw=0, alpha=0.5)
+    axes.fill_between(time, floor, 1, step='post', color=palette.BLIND, lw=0)
     # A small or brief hole would not show in the area, so a strip above it marks each one.
     lasting = np.diff(time) > 0
     starts, short = time[:-1][lasting], coverage[:-1][lasting] < full

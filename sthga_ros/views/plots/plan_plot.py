@@ -1,4 +1,4 @@
-"""The picture of a plan: the site with its critical fields and holes, and the cover sets."""
+"""The picture of a plan: the site with its critical fields and holes, and each cover set."""
 
 from __future__ import annotations
 
@@ -20,11 +20,12 @@ from sthga_ros.views.palette import Colour, State
 from sthga_ros.views.plots.figure import saved_figure, whole_ticks
 from sthga_ros.views.plots.site_map import SiteMap
 from sthga_ros.views.scene import Scene, positions
-from sthga_ros.views.words import count, percent
+from sthga_ros.views.words import asked_share, count, percent
 
 if TYPE_CHECKING:
     from sthga_ros.coverage.fields import Fields
     from sthga_ros.planning import Plan, Planner
+    from sthga_ros.planning.set_report import SetReport
 
 MAX_SET_MAPS = 9
 _MAX_NUMBERED = 150
@@ -34,33 +35,45 @@ _CHART_INCHES = 1.4
 
 def plot_plan(path: str | Path, site: Site, planner: Planner, plan: Plan) -> None:
     """Save a picture of the planner's last plan. Raises a ValueError if it cannot be written."""
+    from sthga_ros.planning.set_report import SetReport
+
     fields = planner.fields()
+    # Under the default rule a set has neither blind spots nor relays.
+    is_default = planner.rule.min_coverage == 1 and not planner.rule.connected
+    report = None if is_default or not plan.sets else SetReport(planner.rule, fields)
     states = dict.fromkeys(planner.sensors, State.SPARE)
     states.update((name, State.ASLEEP) for cover in plan.sets for name in cover)
     scene = replace(Scene.of(site), states=states, holes=planner.holes())
     height = 5.0
     if not site.measured:
         height = 1.8 + _MAP_INCHES * _shape(scene) + _CHART_INCHES * (len(plan.sets) > MAX_SET_MAPS)
-    with saved_figure(path, _headline(plan, fields), 12.4, height, foot=0.4) as figure:
+    with saved_figure(path, _headline(scene, plan, fields), 12.4, height, foot=0.4) as figure:
         if site.measured:
-            _draw_measured(figure, plan, fields)
+            _draw_measured(figure, scene, plan, fields)
         else:
-            _draw_maps(figure, scene, plan, fields, site)
+            _draw_maps(figure, scene, plan, fields, site, report)
         keys = _keys(scene, plan, fields, site)
-        figure.legend(handles=keys, loc='lower center', ncols=len(keys), handletextpad=0.2)
+        figure.legend(
+            handles=keys, loc='lower center', ncols=len(keys), handletextpad=0.2, columnspacing=1.0
+        )
 
 
-def _headline(plan: Plan, fields: Fields) -> str:
+def _headline(scene: Scene, plan: Plan, fields: Fields) -> str:
     sensors = count(len(fields.sensor_ids), 'sensor')
     text = f'{count(len(plan.sets), "cover set")} from {sensors}, upper bound {plan.upper_bound:,}'
+    if scene.min_coverage < 1:
+        text += f', at a share of {asked_share(scene.min_coverage)}'
     if plan.coverage < 1:
         text += f'; {percent(1 - plan.coverage)} of the site cannot be covered'
     return text
 
 
-def _critical(plan: Plan, fields: Fields) -> Any:
+def _critical(scene: Scene, plan: Plan, fields: Fields) -> Any:
     """Which fields limit the sets: of those that are not holes, the ones with fewest sensors."""
     covered = (fields.degrees >= fields.k) & bool(plan.sets)
+    if scene.min_coverage < 1:
+        # A set may leave out any other field, so that no single one limits the sets.
+        covered &= fields.required & (fields.degrees // fields.k <= plan.upper_bound)
     return covered & (fields.degrees == fields.degrees[covered].min(initial=len(fields.members)))
 
 
@@ -74,7 +87,9 @@ def _shape(scene: Scene) -> float:
     return min(max(_slope(scene), 0.45), 1.0)
 
 
-def _draw_maps(figure: Figure, scene: Scene, plan: Plan, fields: Fields, site: Site) -> None:
+def _draw_maps(
+    figure: Figure, scene: Scene, plan: Plan, fields: Fields, site: Site, report: SetReport | None
+) -> None:
     heights = [1 + _MAP_INCHES * _shape(scene)]
     if len(plan.sets) > MAX_SET_MAPS:
         heights.append(_CHART_INCHES)
@@ -82,7 +97,9 @@ def _draw_maps(figure: Figure, scene: Scene, plan: Plan, fields: Fields, site: S
     left, right = (figure.add_subfigure(places[0, column]) for column in (0, 1))
     if len(heights) > 1:
         _draw_set_sizes(figure.add_subfigure(places[1, :]).add_subplot(), plan, MAX_SET_MAPS)
-    _draw_site(left.add_subplot(), scene, plan, fields, site)
+    overview = _draw_site(left.add_subplot(), scene, plan, fields, site)
+    if report:
+        overview.blind_spots(report.blind_place(*plan.sets))
     # With no set, the picture shows why: all the sensors together leave holes.
     covers = plan.sets[:MAX_SET_MAPS] or (frozenset(scene.states),)
     rows, columns, share = _grid(len(covers), scene)
@@ -92,12 +109,20 @@ def _draw_maps(figure: Figure, scene: Scene, plan: Plan, fields: Fields, site: S
         for side in axes.spines.values():
             side.set(visible=scene.region is None, linewidth=0.4)
         name = f'Set {number}' if plan.sets else 'All awake'
-        axes.set_title(f'{name}: {count(len(cover), "sensor")}', size=9, pad=3, loc='center')
+        title = f'{name}: {count(len(cover), "sensor")}'
+        if plan.sets and scene.min_coverage < 1:
+            title += f', {percent(plan.shares[number - 1])}'
+        axes.set_title(title, size=9, pad=3, loc='center')
         awake = replace(scene, states=dict.fromkeys(cover, State.AWAKE))
         panel = SiteMap(axes, scene, _MAP_INCHES * share * max(_slope(scene), 1.0))
         panel.footprints(awake, footprints)
         panel.sensors(awake, State.AWAKE)
-        panel.mark(scene.holes, palette.HOLE, 's')
+        panel.mark(scene.holes, palette.HOLE, 's' if scene.min_coverage == 1 else None)
+        if report:
+            panel.blind_spots(report.blind_place(cover))
+        if scene.radio:
+            panel.radio(awake, report.relays(cover) if report else ())
+            panel.sink()
 
 
 def _grid(panels: int, scene: Scene) -> tuple[int, int, float]:
@@ -110,7 +135,7 @@ def _grid(panels: int, scene: Scene) -> tuple[int, int, float]:
     return max(options, key=lambda option: option[2])
 
 
-def _draw_site(axes: Axes, scene: Scene, plan: Plan, fields: Fields, site: Site) -> None:
+def _draw_site(axes: Axes, scene: Scene, plan: Plan, fields: Fields, site: Site) -> SiteMap:
     overview = SiteMap(axes, scene, _MAP_INCHES)
     for state in (State.SPARE, State.ASLEEP):
         overview.sensors(scene, state)
@@ -118,11 +143,10 @@ def _draw_site(axes: Axes, scene: Scene, plan: Plan, fields: Fields, site: Site)
     numbered = 0 < len(numbers) <= _MAX_NUMBERED
     for sensor in scene.by_state[State.ASLEEP] if numbered else ():
         overview.label(sensor, str(numbers[sensor.id]))
-    critical = np.flatnonzero(_critical(plan, fields))
+    critical = np.flatnonzero(_critical(scene, plan, fields))
     overview.mark(fields.geometry(critical), palette.CRITICAL, 'o')
     overview.mark(scene.holes, palette.HOLE, 's')
-    if site.sink:
-        axes.scatter(*site.sink, s=140, marker='*', color=palette.INK, zorder=10)
+    overview.sink()
     notes = [f'The site: {count(len(fields), "field")}']
     if numbered:
         notes.append('the numbers name the sets')
@@ -133,9 +157,10 @@ def _draw_site(axes: Axes, scene: Scene, plan: Plan, fields: Fields, site: Site)
     axes.set(xlabel='x (m)', ylabel='y (m)')
     if site.projection:
         axes.set(xlabel=f'metres east of lat,lon {site.projection.origin}', ylabel='metres north')
+    return overview
 
 
-def _draw_measured(figure: Figure, plan: Plan, fields: Fields) -> None:
+def _draw_measured(figure: Figure, scene: Scene, plan: Plan, fields: Fields) -> None:
     """With no geometry, show how many sensors see each target, and the sizes of the sets."""
     axes, *others = figure.subplots(1, 2 if plan.sets else 1, squeeze=False)[0]
     degrees = np.sort(np.repeat(fields.degrees, fields.sizes))
@@ -144,13 +169,13 @@ def _draw_measured(figure: Figure, plan: Plan, fields: Fields) -> None:
     axes.fill_between(edges, np.append(degrees, 0), step='post', color=palette.REGION, linewidth=0)
     axes.step(edges, np.append(degrees, degrees[-1]), where='post', color=palette.WALL)
     for chosen, colour, marker in (
-        (np.isin(degrees, fields.degrees[_critical(plan, fields)]), palette.CRITICAL, 'o'),
+        (np.isin(degrees, fields.degrees[_critical(scene, plan, fields)]), palette.CRITICAL, 'o'),
         (degrees < fields.k, palette.HOLE, 's'),
     ):
         axes.scatter(
             ranks[chosen], degrees[chosen], color=colour, marker=marker, zorder=3, clip_on=False
         )
-    if plan.sets:
+    if plan.sets and scene.min_coverage == 1:
         used = len(plan.sets) * fields.k
         axes.axhline(used, color=palette.ASLEEP, linestyle='--', linewidth=1)
         axes.annotate(
@@ -161,6 +186,7 @@ def _draw_measured(figure: Figure, plan: Plan, fields: Fields) -> None:
             'offset points',
             ha='right',
         )
+    if plan.sets:
         _draw_set_sizes(others[0], plan, 0)
     axes.set_title(f'Measured coverage: {count(len(degrees), "target")}')
     axes.set(xlabel='targets, from the least seen', ylabel='sensors that see it', ylim=(0, None))
@@ -184,7 +210,7 @@ def _draw_set_sizes(axes: Axes, plan: Plan, mapped: int) -> None:
 def _keys(scene: Scene, plan: Plan, fields: Fields, site: Site) -> list[Artist]:
     """The legend, which lists only what the picture shows."""
     mapped, spare = not scene.measured, len(plan.spare)
-    fewest = fields.degrees[_critical(plan, fields)]
+    fewest = fields.degrees[_critical(scene, plan, fields)]
     critical = (
         f'{count(len(fewest), "critical field")}, with {count(fewest.max(initial=0), "sensor")}'
     )
@@ -195,6 +221,13 @@ def _keys(scene: Scene, plan: Plan, fields: Fields, site: Site) -> list[Artist]:
         (scene.targets is not None, 'target', palette.TARGET, 'D'),
         (len(fewest), critical, palette.CRITICAL, 'o'),
         (plan.coverage < 1, 'cannot be covered', palette.HOLE, 's'),
+        (
+            mapped and plan.sets and scene.min_coverage < 1,
+            'blind spot (left: of every set)',
+            palette.BLIND,
+            's',
+        ),
+        (mapped and scene.radio, 'relay, and path to the sink', palette.RADIO, 's'),
         (scene.walls is not None, 'wall', palette.WALL, '_'),
         (mapped and site.sink, 'sink', palette.INK, '*'),
     ]

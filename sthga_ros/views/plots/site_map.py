@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from sthga_ros.views import palette
 from sthga_ros.views.footprints import Footprints
 from sthga_ros.views.mesh import lines_of
 from sthga_ros.views.palette import Colour, State
+from sthga_ros.views.routes import routes_of
 from sthga_ros.views.scene import Scene, dot_size, positions
 
 _BORDER = 0.03
@@ -70,6 +72,33 @@ class SiteMap:
             zorder={State.SPARE: 4, State.ASLEEP: 5}.get(state, 6),
         )
 
+    def blind_spots(self, places: shapely.Geometry) -> None:
+        """Draw the ground or the targets that are left unwatched, as the share allows."""
+        self._fill(places, palette.BLIND, 1.9)
+        self._outline(places, palette.BLIND, 1.0, 1.9)
+        self._targets(_points_of(places), palette.BLIND, palette.WALL)
+
+    def radio(self, scene: Scene, relays: Collection[str]) -> None:
+        """Draw the paths from the awake sensors to the sink, and mark the relays among them."""
+        lines = LineCollection(
+            routes_of(scene).lines, colors=[palette.RADIO], linewidths=0.8, zorder=5.5
+        )
+        self._axes.add_collection(lines, autolim=False)
+        places = positions([sensor for sensor in scene.sensors if sensor.id in relays])
+        self._scatter(places, s=34, marker='s', color=palette.RADIO, linewidths=0, zorder=7)
+
+    def sink(self) -> None:
+        """Draw the sink, if its position is known."""
+        self._scatter(
+            np.reshape(self._scene.sink or (), (-1, 2)),
+            s=90 + 110 * self._pen,
+            marker='*',
+            color=palette.INK,
+            edgecolors=[palette.PAPER],
+            linewidths=0.5,
+            zorder=10,
+        )
+
     def label(self, sensor: Sensor, text: str) -> None:
         """Write on a sensor that is asleep."""
         self._axes.annotate(
@@ -89,9 +118,9 @@ class SiteMap:
         shapes = footprints.outlines(scene.sensing)
         west, south, east, north = scene.bounds
         area = (east - west) * (north - south)
-        # Many coats of paint would hide everything else.
-        coats = max(np.minimum(shapely.area(shapes), area).sum() / area / 2.5, 1.0)
-        opacity = max(palette.FOOTPRINT_OPACITY / coats, 0.01)
+        # Many overlapping footprints would hide everything else, so each is made paler.
+        overlap = max(np.minimum(shapely.area(shapes), area).sum() / area / 2.5, 1.0)
+        opacity = max(palette.FOOTPRINT_OPACITY / overlap, 0.01)
         layer = PathCollection(
             [_path(shape) for shape in shapes if not shape.is_empty],
             facecolors=[(*palette.AWAKE, opacity)],
@@ -104,18 +133,17 @@ class SiteMap:
         if self._region is not None:
             layer.set_clip_path(self._region)
 
-    def mark(self, places: shapely.Geometry, colour: Colour, ring: str) -> None:
+    def mark(self, places: shapely.Geometry, colour: Colour, ring: str | None) -> None:
         """Pick out parts of the region, or targets. `ring` is the marker put round small ones."""
-        parts = shapely.get_parts(places)
+        parts = shapely.get_parts(shapely.get_parts(places))
         parts = parts[~shapely.is_empty(parts)]
-        if self._scene.targets is not None:
-            self._targets(shapely.get_coordinates(parts), colour, colour)
-        elif len(parts):
+        self._targets(_points_of(places), colour, colour)
+        if shapely.area(parts).any():
             self._fill(places, colour.over(palette.REGION, palette.PATCH_OPACITY), 2)
             self._outline(places, colour, 1.4, 3.2)
         boxes = shapely.bounds(parts)
         small = parts[(boxes[:, 2:] - boxes[:, :2]).max(axis=1) < _SMALL * self._span]
-        if len(small) <= _MAX_RINGS:
+        if ring and len(small) <= _MAX_RINGS:
             self._scatter(
                 shapely.get_coordinates(shapely.centroid(small)),
                 s=(22 * self._pen) ** 2,
@@ -128,6 +156,8 @@ class SiteMap:
             )
 
     def _targets(self, points: Any, colour: Colour, edge: Colour) -> None:
+        if not len(points):
+            return
         size = min(7.0, 110 / np.sqrt(len(self._scene.targets))) * np.sqrt(self._pen)
         self._scatter(
             points,
@@ -156,6 +186,12 @@ class SiteMap:
             LineCollection(lines, colors=[colour], linewidths=width * self._pen, zorder=layer),
             autolim=False,
         )
+
+
+def _points_of(places: shapely.Geometry) -> Any:
+    """The points in a geometry, without its polygons, as an array (n, 2)."""
+    parts = shapely.get_parts(shapely.get_parts(places))
+    return shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0])
 
 
 def _path(shape: shapely.Geometry) -> Path:
