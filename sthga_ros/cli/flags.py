@@ -50,17 +50,18 @@ def add_settings(
         flags = ['--' + item.name.replace('_', '-')]
         if len(item.name) == 1:
             flags.insert(0, '-' + item.name)
-        text = item.description.replace('%', '%%')
+        text = item.description
         if item.default is True:
-            group.add_argument(*flags, action=argparse.BooleanOptionalAction, help=text)
+            group.add_argument(*flags, action=argparse.BooleanOptionalAction, help=_literal(text))
         elif item.default is False:
-            group.add_argument(*flags, action='store_true', help=text)
+            group.add_argument(*flags, action='store_true', help=_literal(text))
         else:
+            default = f'{item.default:g}' if isinstance(item.default, float) else item.default
             group.add_argument(
                 *flags,
                 action='append' if item.repeatable else 'store',
                 metavar='|'.join(item.choices) or None,
-                help=f'{text} Default: {item.default}.' if item.default else text,
+                help=_literal(f'{text} Default: {default}.' if item.default else text),
             )
 
 
@@ -80,3 +81,8 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     """Add `--json`."""
     parser.add_argument('--json', action='store_true', help='Print one JSON object instead.')
+
+
+def _literal(text: str) -> str:
+    """A help text in which argparse takes no percent sign for a placeholder."""
+    return text.replace('%', '%%')

@@ -19,7 +19,8 @@ COMMANDS = ('solve', 'check', 'explain', 'simulate', 'sim', 'generate')
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break with the next flag that is added.
-        super().__init__(allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, add_help=False, **options)
+        self.add_argument('-h', '--help', action='help', help='Show this help and exit.')
         # Otherwise the value of `--origin -37.8,144.9` is taken for a flag.
         self._negative_number_matcher = re.compile(r'-\.?\d')
 

@@ -15,13 +15,24 @@ from sthga_ros.cli.flags import (
     add_settings,
     add_site_flags,
 )
-from sthga_ros.cli.steps import describe_holes, load_site, plan_site
+from sthga_ros.cli.steps import (
+    describe_blind_spots,
+    describe_holes,
+    has_cover,
+    load_site,
+    plan_site,
+    say_tiny_area_note,
+    warn_of_unreachable,
+)
+from sthga_ros.files.results.writer import blind_spot_document, geometry_document
 from sthga_ros.search.options import INCREMENTAL
 from sthga_ros.simulation.options import POLICIES, DeviceSettings, LifeSettings, NetworkSettings
+from sthga_ros.views.words import share_range
 
 if TYPE_CHECKING:
     from sthga_ros.files import Site
     from sthga_ros.simulation.life import Life
+    from sthga_ros.simulation.unwatched import Unwatched
 
 FORMAT = 'sthga-life'
 VERSION = 1
@@ -43,7 +54,8 @@ def add_parser(subparsers: Subparsers) -> None:
         '--policy',
         choices=POLICIES,
         default=POLICIES[0],
-        help='Ours; all awake; one fixed partition; or a fresh solve at each death.',
+        help='The scheduler; all awake; one fixed partition; or a fresh solve at each death. '
+        'Default: sthga.',
     )
     parser.add_argument('--compare', action='store_true', help='Run every policy on one history.')
     parser.add_argument('--plot', metavar='FILE', help='Draw every policy over time.')
@@ -63,7 +75,10 @@ def run(args: argparse.Namespace) -> int:
 
         check_plot(args.plot)
     site = load_site(args)
-    if not _is_worth_running(site, search):
+    if obstacle := _check_site(site, search):
+        say(f'sthga: error: {obstacle}')
+        if args.json:
+            print_json({'error': obstacle})
         return FAILED
     scenario = Scenario(
         site.sensors,
@@ -76,31 +91,53 @@ def run(args: argparse.Namespace) -> int:
     )
     policies = POLICIES if args.compare or args.plot else (args.policy,)
     lives = {name: simulate(scenario, name, decline=bool(args.plot)) for name in policies}
+    life = lives[args.policy]
+    unwatched = _unwatched(site, life)
     if args.plot:
-        _plot(args.plot, lives)
+        _plot(args.plot, site, lives, unwatched)
     if args.json:
-        print_json(_document(args.policy, lives))
+        print_json(_document(site, args.policy, lives, unwatched))
     else:
-        print(_table(lives))
+        print(_table(site, lives))
+        if site.settings.min_coverage < 1 and life.slots:
+            shares = [slot.coverage for slot in life.slots if slot.end > slot.start] or [0.0]
+            print(f'Under {args.policy}, the awake sensors cover {share_range(shares)} of the site')
+            print(*describe_blind_spots(unwatched.spots, lambda time: f'{time:,.1f} s'), sep='\n')
     return OK
 
 
-def _is_worth_running(site: Site, search: SearchSettings) -> bool:
-    """Say what the run will assume, or why there can be none."""
+def _check_site(site: Site, search: SearchSettings) -> str:
+    """Say what the run will assume. Returns why there can be none, or else an empty text."""
     planner, plan = plan_site(site, dataclasses.replace(search, algorithm='guided', time_limit=0))
-    if plan.coverage < 1:
-        hint = '' if search.best_effort else '. --best-effort simulates the rest'
-        say(f'sthga: {describe_holes(site, planner)}{hint}')
+    fields = planner.fields()
+    warn_of_unreachable(plan)
+    say_tiny_area_note(planner, fields)
+    if not has_cover(planner, fields):
+        holes = describe_holes(site, planner, fields)
+        if not plan.sets:
+            return holes + ('' if search.best_effort else '. --best-effort simulates the rest')
+        say(f'warning: {holes}')
     if drawn := len(site.sensors) - len(site.endurance):
         say(f'{drawn:,} sensors have no endurance, and draw one: see --endurance-min and -max.')
     if search.algorithm not in INCREMENTAL:
         say(f'{search.algorithm} cannot repair, so only the policies fixed and fresh use it.')
-    if site.sink:
-        say('Radio links are not simulated. `sthga solve` checks that sets reach the sink.')
-    return bool(plan.sets)
+    if planner.rule.radio and not planner.rule.connected:
+        say('The sink has no effect here without --connected.')
+    return ''
 
 
-def _document(policy: str, lives: Mapping[str, Life]) -> dict[str, Any]:
+def _unwatched(site: Site, life: Life) -> Unwatched:
+    from sthga_ros.coverage.rule import CoverRule
+    from sthga_ros.simulation.unwatched import find_unwatched
+
+    rule = CoverRule(**site.planner_arguments())
+    intervals = [(slot.end - slot.start, slot.active) for slot in life.slots]
+    return find_unwatched(rule, site.sensors, intervals)
+
+
+def _document(
+    site: Site, policy: str, lives: Mapping[str, Life], unwatched: Unwatched
+) -> dict[str, Any]:
     def figures(life: Life) -> dict[str, float]:
         return {name: getattr(life, name) for name in ('lifetime', 'covered_time', 'wake_ups')}
 
@@ -111,18 +148,30 @@ def _document(policy: str, lives: Mapping[str, Life]) -> dict[str, Any]:
         'policy': policy,
         **figures(life),
         'bound': life.bound,
+        'min_coverage': site.settings.min_coverage,
+        'connected': site.settings.connected,
+        **blind_spot_document(unwatched.spots),
+        'never_watched_place': geometry_document(site.to_user(unwatched.place)),
         'policies': {name: figures(other) for name, other in lives.items()},
         'slots': [
-            {'start': slot.start, 'end': slot.end, 'active': sorted(slot.active)}
+            {
+                'start': slot.start,
+                'end': slot.end,
+                'active': sorted(slot.active),
+                'share': slot.coverage,
+            }
             for slot in life.slots
         ],
     }
 
 
-def _table(lives: Mapping[str, Life]) -> str:
+def _table(site: Site, lives: Mapping[str, Life]) -> str:
     bound = next(iter(lives.values())).bound
+    cause = "the poorest field's total endurance"
+    if site.settings.min_coverage < 1 or site.settings.connected:
+        cause = 'no schedule that keeps this rule lasts longer'
     lines = [
-        f"The bound is {bound:,.1f} s: the poorest field's total endurance.",
+        f'The bound is {bound:,.1f} s: {cause}.',
         f'{"policy":<8}{"lifetime":>14}{"covered in all":>17}{"of the bound":>15}{"wake-ups":>11}',
     ]
     for name, life in lives.items():
@@ -133,11 +182,13 @@ def _table(lives: Mapping[str, Life]) -> str:
     return '\n'.join(lines)
 
 
-def _plot(path: str, lives: Mapping[str, Life]) -> None:
+def _plot(path: str, site: Site, lives: Mapping[str, Life], unwatched: Unwatched) -> None:
     from sthga_ros.views.plots.life_plot import plot_lives
+    from sthga_ros.views.scene import Scene
 
     steps = {
         name: [(slot.start, slot.coverage, slot.alive) for slot in life.slots + life.decline]
         for name, life in lives.items()
     }
-    plot_lives(path, steps, next(iter(lives.values())).bound)
+    place = unwatched.place if site.settings.min_coverage < 1 else None
+    plot_lives(path, steps, next(iter(lives.values())).bound, Scene.of(site), place)

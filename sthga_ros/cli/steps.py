@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 import shapely
@@ -16,7 +16,8 @@ from sthga_ros.search.options import SthgaParameters
 from sthga_ros.views.words import area, count, percent, some
 
 if TYPE_CHECKING:
-    from sthga_ros.planning import Plan, Planner
+    from sthga_ros.planning import Fields, Plan, Planner
+    from sthga_ros.planning.blind_spots import BlindSpots
 
 
 def load_site(args: argparse.Namespace) -> Site:
@@ -47,33 +48,75 @@ def plan_site(
     return planner, plan
 
 
-def uncovered_targets(planner: Planner) -> list[int]:
-    """The targets that too few sensors cover, by their place in the list of targets."""
-    fields = planner.fields()
+def say_tiny_area_note(planner: Planner, fields: Fields) -> None:
+    """Name --min-coverage, if a tiny area costs the site most of its sets."""
+    from sthga_ros.planning.tiny_area import tiny_area_note
+
+    if note := tiny_area_note(planner.rule, fields):
+        say(f'note: {note}')
+
+
+def warn_of_unreachable(plan: Plan) -> None:
+    """Name the sensors that no connected set can use."""
+    if plan.cut_off:
+        say(
+            f'warning: {count(len(plan.cut_off), "sensor")} cannot reach the sink even with all '
+            f'awake, and will not be used: {some(sorted(plan.cut_off))}'
+        )
+
+
+def has_cover(planner: Planner, fields: Fields) -> bool:
+    """Whether all the sensors together meet the rule, so that best effort changes nothing."""
+    holes = fields.degrees < fields.k
+    allowed = 1 - planner.rule.min_coverage
+    return not holes.any() or (
+        allowed > 0 and fields.shares[holes].sum() <= allowed and not fields.required[holes].any()
+    )
+
+
+def uncovered_targets(fields: Fields) -> list[int]:
+    """The targets that too few sensors cover, by their index in the list of targets."""
     return sorted(fields.target_indices((fields.degrees < fields.k).nonzero()[0]).tolist())
 
 
-def describe_holes(site: Site, planner: Planner) -> str:
-    """How much of a site its sensors cannot cover, and where."""
-    depth = f' by {site.settings.k} sensors' if site.settings.k > 1 else ''
-    if site.region is None:
-        missed = uncovered_targets(planner)
+def describe_holes(site: Site, planner: Planner, fields: Fields) -> str:
+    """How much of a site its sensors cannot cover, and where. Empty if they can cover it all."""
+    verb = 'cannot be covered' + (f' by {fields.k} sensors' if fields.k > 1 else '')
+    if planner.rule.connected:
+        verb += ' that reach the sink' if fields.k > 1 else ' by sensors that reach the sink'
+    sentences = []
+    if site.region is not None:
+        parts = shapely.get_parts(shapely.get_parts(planner.holes()))
+        parts = sorted(parts[shapely.area(parts) > 0], key=lambda part: -part.area)
+        places = [
+            f'{area(part.area)} at {describe_point(site, *part.point_on_surface().coords[0])}'
+            for part in parts[:5]
+        ]
+        if total := sum(part.area for part in parts):
+            sentences.append(
+                f'{percent(total / site.region.area)} of the region ({area(total)}) {verb}, in '
+                f'{count(len(parts), "hole")}: {", ".join(places)}'
+                + (', ...' if len(parts) > len(places) else '')
+            )
+    if missed := uncovered_targets(fields):
         total = len(site.measured.targets if site.measured else site.targets)
-        return (
+        sentences.append(
             f'{len(missed):,} of {count(total, "target")} ({percent(len(missed) / total)}) '
-            f'cannot be covered{depth}: {describe_targets(site, missed)}'
+            f'{verb}: {describe_targets(site, missed)}'
         )
-    holes = planner.holes()
-    parts = sorted(shapely.get_parts(holes), key=lambda part: -part.area)
-    places = [
-        f'{area(part.area)} at {describe_point(site, *part.point_on_surface().coords[0])}'
-        for part in parts[:5]
-    ]
-    return (
-        f'{percent(holes.area / site.region.area)} of the region ({area(holes.area)}) cannot be '
-        f'covered{depth}, in {count(len(parts), "hole")}: {", ".join(places)}'
-        + (', ...' if len(parts) > len(places) else '')
-    )
+    return '; and '.join(sentences)
+
+
+def describe_blind_spots(spots: BlindSpots, duration: Callable[[float], str]) -> list[str]:
+    """Two lines on what goes unwatched. `duration` puts a time in words."""
+    never = f'{percent(spots.never_watched)} of the site' if spots.never_watched else 'nothing'
+    longest = duration(spots.longest_unwatched)
+    if spots.never_watched_coverable:
+        never += f' ({percent(spots.never_watched_coverable)} of the site could be covered)'
+        longest += f', which is all the time; elsewhere {duration(spots.longest_gap)}'
+    elif spots.never_watched:
+        never += ', which no sensor covers'
+    return [f'Never watched: {never}', f'Longest that a coverable place is unwatched: {longest}']
 
 
 def describe_targets(site: Site, indices: Iterable[int], limit: int = 5) -> str:

@@ -92,7 +92,7 @@ class Scenario:
 def simulate(scenario: Scenario, policy: str = 'sthga', decline: bool = False) -> Life:
     """Run until full coverage is lost for good, or with `decline` until nobody is awake.
 
-    Full coverage is all that the sensors can cover at the start.
+    Full coverage is what the rule asks or, if the sensors cannot give that, all that they can.
     """
     if policy not in POLICIES:
         raise ValueError(f'policy must be one of {", ".join(POLICIES)}, not {policy!r}')
@@ -197,6 +197,7 @@ class _Log(Observer):
         self.alive: set[str] = set()
         self.coverable = True
         self._slots: list[Slot] = []
+        self._is_cover: list[bool] = []
         self._wake_ups: list[int] = []
         self._woken = 0
         self._switched = self._died = False
@@ -219,14 +220,15 @@ class _Log(Observer):
                 slots[-1] = slots[-1]._replace(end=now)
             awake = frozenset(world.awake)
             slots.append(Slot(now, now, awake, meter.coverage(awake), len(self.alive)))
+            self._is_cover.append(meter.is_cover(awake))
             self._wake_ups.append(self._woken)
         if self._died:
-            self.coverable = meter.coverage(self.alive) >= meter.most
+            self.coverable = meter.is_cover(self.alive)
         self._switched = self._died = False
 
     def life(self, bound: float) -> Life:
         slots = self._slots
-        full = [slot.coverage >= self._meter.most for slot in slots]
+        full = self._is_cover
         last = max((index for index, is_full in enumerate(full) if is_full), default=-1)
         first_hole = full.index(False) if False in full else len(slots)
         merged: list[Slot] = []

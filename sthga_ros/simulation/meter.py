@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array, unpack
+from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.energy import Energy
@@ -29,6 +30,7 @@ class CoverageMeter:
 
     def __init__(self, rule: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
         warm_up('guided')
+        self.rule = rule
         self._map = Partition(rule if rule.k == 1 else rule.replace(k=1)).map
         self.place(sensors)
 
@@ -67,6 +69,10 @@ class CoverageMeter:
     def watched(self, ids: Collection[str]) -> Array:
         """bool (cells): those that these sensors cover."""
         return unpack(self._map.cells.wanted & ~self._blind(ids)).ravel()
+
+    def fields(self) -> Fields:
+        """The fields of all the sensors."""
+        return self._map.fields()
 
     def place_of(self, cells: Array) -> shapely.Geometry:
         """Where the cells that a bool array marks lie: polygons of a region, or target points."""

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from sthga_ros.control.messages import Schedule
 
+# The planning package loads numba, which a node that only imports this module can do without.
 if TYPE_CHECKING:
+    from sthga_ros.planning.blind_spots import WatchLog
+    from sthga_ros.planning.set_report import SetReport
     from sthga_ros.simulation.meter import CoverageMeter
 
 _HEADER = '  time   alive   awake    set   sets/bound   coverage   repairs'
@@ -21,7 +26,7 @@ class Narrator:
     Attributes:
         schedule: The newest schedule. Assign to it.
         repairs: The scheduler's count of its repairs. Assign to it.
-        exhausted: Whether the living sensors can no longer cover what all of them could.
+        exhausted: Whether the living sensors no longer contain a cover.
     """
 
     def __init__(self, meter: CoverageMeter) -> None:
@@ -35,28 +40,37 @@ class Narrator:
         self._coverage = self._now = self._covered = self._last_covered = 0.0
         self._lowest = 1.0
         self._lines = self._holes = self._told_deaths = 0
+        self._is_cover = False
+        self._told_relays: frozenset[str] = frozenset()
+        self._watch_log: WatchLog | None = None
+        self._watched = np.zeros(0, bool)
+        # Made now, because a pause during the run would keep the sensors from reporting.
+        self._report = _report_on(meter) if meter.rule.connected else None
 
     def observe(self, now: float, awake: Collection[str], alive: Collection[str]) -> None:
         """Take the state at `now` seconds from the start. It holds until the next call."""
-        was_full = self._is_full
-        if was_full:
+        was_cover = self._is_cover
+        if was_cover:
             self._covered += now - self._now
             self._last_covered = now
+        if self._watch_log and not self.exhausted:
+            self._watch_log.add(now - self._now, self._watched)
         self._now = now
         if alive != self._alive:
             for name in self._alive.difference(alive):
                 self._deaths.setdefault(name, now)
             self._alive = frozenset(alive)
-            self.exhausted = self._meter.coverage(alive) < self._meter.most
-        if awake != self._awake or not was_full:
+            self.exhausted = not self._meter.is_cover(alive)
+        if awake != self._awake:
             self._awake = frozenset(awake)
-            self._coverage = self._meter.coverage(awake)
-        self._holes += was_full and not self._is_full and not self.exhausted
+            self._measure()
+        self._holes += was_cover and not self._is_cover and not self.exhausted
         self._lowest = min(self._lowest, self._coverage)
 
     def remeasure(self) -> None:
-        """Call this when sensors have moved."""
-        self._coverage = self._meter.coverage(self._awake)
+        """Call this when sensors have joined or moved."""
+        self._report = None
+        self._measure()
 
     def line(self) -> str:
         """The status, with the lowest coverage since the line before."""
@@ -67,8 +81,10 @@ class Narrator:
             f'{self.repairs:9}'
         )
         if died:
-            more = f' and {len(died) - 3} more' if len(died) > 3 else ''
-            text += f'   died: {", ".join(died[:3])}{more}'
+            text += f'   died: {_first_few(died, 3)}'
+        if (relays := self._relays()) and relays != self._told_relays:
+            self._told_relays = relays
+            text += f'   relays: {_first_few(sorted(relays), 5)}'
         if self._lines % _LINES_PER_HEADER == 0:
             text = f'{_HEADER}\n{text}'
         self._lines += 1
@@ -77,7 +93,10 @@ class Narrator:
 
     def summary(self, endurance: Mapping[str, float]) -> str:
         """The lifetime against leaving every sensor on, given each one's endurance at the start."""
-        what = 'Full coverage' if self._meter.most == 1 else 'All that can be covered was, and it'
+        share = self._meter.rule.min_coverage
+        what = 'Full coverage' if share == 1 else f'Coverage of {100 * share:g}%'
+        if not self._meter.has_cover:
+            what = 'Coverage of all that can be covered'
         span, gaps = self._last_covered, self._last_covered - self._covered
         lines = [
             f'{what} lasted {span:.1f} s.'
@@ -87,6 +106,12 @@ class Narrator:
         if self._holes:
             holes = 'One hole was' if self._holes == 1 else f'{self._holes} holes were'
             lines.append(f'{holes} open for {gaps:.1f} s of that, until a replacement woke.')
+        if self._watch_log:
+            spots = self._watch_log.blind_spots()
+            lines.append(
+                f'{spots.never_watched:.2%} of the site was never watched. The longest that a '
+                f'coverable place went unwatched was {spots.longest_unwatched:.1f} s.'
+            )
         if endurance and min(endurance.values()) >= 0:
             ends = {n: min(left, self._deaths.get(n, math.inf)) for n, left in endurance.items()}
             all_on = self._meter.life_when_all_awake(ends)
@@ -99,9 +124,37 @@ class Narrator:
             lines.append(f'Even without failures, no schedule could pass {bound:.1f} s.')
         return '\n'.join(['', 'Summary', *(f'  {line}' for line in lines)])
 
-    @property
-    def _is_full(self) -> bool:
-        return self._coverage > 0 and self._coverage >= self._meter.most
+    def _measure(self) -> None:
+        meter = self._meter
+        self._coverage = meter.coverage(self._awake)
+        self._is_cover = self._coverage > 0 and meter.is_cover(self._awake)
+        if meter.rule.min_coverage < 1 and self._alive:
+            from sthga_ros.planning.blind_spots import WatchLog
+
+            before, self._watched = self._watched, meter.watched(self._awake)
+            # A sensor with a new range can change the grid, and the record then starts again.
+            if len(before) != len(self._watched):
+                self._watch_log = WatchLog(meter.sizes, meter.watched(self._alive))
+
+    def _relays(self) -> frozenset[str]:
+        """Those of the set whose turn it is, by the schedule."""
+        schedule = self.schedule
+        if not (self._meter.rule.connected and schedule.active_set):
+            return frozenset()
+        self._report = self._report or _report_on(self._meter)
+        places = zip(schedule.sensor_ids, schedule.cover_set, strict=True)
+        members = {name for name, place in places if place == schedule.active_set}
+        return self._report.relays(members)
+
+
+def _report_on(meter: CoverageMeter) -> SetReport:
+    from sthga_ros.planning.set_report import SetReport
+
+    return SetReport(meter.rule, meter.fields())
+
+
+def _first_few(ids: Sequence[str], limit: int) -> str:
+    return ', '.join(ids[:limit]) + (f' and {len(ids) - limit} more' if len(ids) > limit else '')
 
 
 def _percent(share: float) -> str:

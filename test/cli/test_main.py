@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sthga_ros.cli.main import COMMANDS
+from sthga_ros.cli.main import COMMANDS, build_parser
 from support.cli import sthga
 from support.site_files import write
 
@@ -25,6 +25,15 @@ def test_every_command_has_help(command):
     assert command in sthga().out
     done = sthga(command, '--help')
     assert (done.code, done.out.split()[:3]) == (0, ['usage:', 'sthga', command])
+
+
+def test_every_flag_is_in_lower_case_and_every_help_text_is_a_sentence():
+    (commands,) = (a for a in build_parser()._actions if isinstance(a.choices, dict))
+    actions = [action for parser in commands.choices.values() for action in parser._actions]
+    flags = [flag for action in actions for flag in action.option_strings]
+    assert [flag for flag in flags if not re.fullmatch(r'-[a-z]|--[a-z]+(-[a-z]+)*', flag)] == []
+    texts = [action.help for action in [*actions, *commands._choices_actions]]
+    assert [text for text in texts if not re.fullmatch(r'[A-Z].*\.', text)] == []
 
 
 @pytest.mark.parametrize('command', ['solve', 'check', 'explain'])

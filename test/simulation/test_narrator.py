@@ -1,3 +1,4 @@
+from sthga_ros.control.messages import Schedule
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.simulation.meter import CoverageMeter
@@ -29,3 +30,27 @@ def test_the_summary_counts_holes_and_gives_all_awake_the_same_failures():
     assert 'One hole was open for 1.0 s' in summary
     assert 'would have lasted 4.0 s: the lifetime is 2.5 times that' in summary
     assert 'could pass 17.0 s' in summary
+
+
+def test_under_a_share_the_summary_says_what_went_unwatched():
+    sensors = [Sensor('west', 0, 0, 1), Sensor('east', 9, 0, 1)]
+    rule = CoverRule(targets=[(0, 0), (0, 1), (9, 0), (9, 1), (20, 0)], min_coverage=0.4)
+    told = Narrator(CoverageMeter(rule, sensors))
+    for time, awake, alive in [
+        (0, ['west'], ['west', 'east']),
+        (5, ['east'], ['east']),
+        (7, [], []),
+    ]:
+        told.observe(time, set(awake), set(alive))
+    summary = told.summary({})
+    assert 'Coverage of 40% lasted 7.0 s' in summary and 'hole' not in summary
+    assert '20.00% of the site was never watched' in summary and 'unwatched was 5.0 s' in summary
+
+
+def test_a_line_names_the_relays_when_they_change():
+    rule = CoverRule(targets=[(9, 0)], connected=True, sink=(0, 0), communication_range=5)
+    told = Narrator(CoverageMeter(rule, [Sensor('cam', 9, 0, 1), Sensor('hop', 5, 0, 1)]))
+    told.schedule = Schedule('x', 1, ('cam', 'hop'), (1, 1), (True, True), 1, 1)
+    told.observe(0, {'cam', 'hop'}, {'cam', 'hop'})
+    assert told.line().endswith('relays: hop')
+    assert 'relays' not in told.line()

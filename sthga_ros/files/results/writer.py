@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
 import shapely.geometry
@@ -14,6 +14,9 @@ import shapely.geometry
 from sthga_ros.files.geometry.positions import DEGREES, METRES
 from sthga_ros.files.results.output import csv_text, write_atomically
 from sthga_ros.files.site import Site
+
+if TYPE_CHECKING:
+    from sthga_ros.planning.blind_spots import BlindSpots
 
 FORMAT = 'sthga-result'
 VERSION = 1
@@ -30,6 +33,13 @@ class Result:
         holes: What cannot be covered, in metres; empty if nothing, or for measured coverage.
         unseen: The names of the measured targets that cannot be covered.
         cut_off: For the index of a set, its sensors that cannot reach the sink.
+        generations: How many generations of STHGA ran.
+        optimal: Whether it is proved of the site, not only of the grid, that no plan has more sets.
+        shares: For each set, the share of the site that it covers.
+        blind_spots: What goes unwatched as the sets take turns; None if there is no set.
+        never_watched_place: What could be covered but is in no set's cover, in metres.
+        relays: The members of sets that are there only to pass data on.
+        unreachable: Where sets must be connected, the sensors that have no path to the sink at all.
     """
 
     sets: tuple[frozenset[str], ...]
@@ -42,6 +52,13 @@ class Result:
     holes: shapely.Geometry
     unseen: tuple[str, ...] = ()
     cut_off: Mapping[int, frozenset[str]] = field(default_factory=dict)
+    generations: int = 0
+    optimal: bool = False
+    shares: tuple[float, ...] = ()
+    blind_spots: BlindSpots | None = None
+    never_watched_place: shapely.Geometry = field(default_factory=shapely.Polygon)
+    relays: frozenset[str] = frozenset()
+    unreachable: frozenset[str] = frozenset()
 
 
 def result_document(site: Site, result: Result) -> dict[str, Any]:
@@ -56,10 +73,12 @@ def result_document(site: Site, result: Result) -> dict[str, Any]:
         'sets': lists[1:],
         'spare': lists[0],
         'holes': geometry_document(site.to_user(result.holes)),
+        'never_watched_place': geometry_document(site.to_user(result.never_watched_place)),
         'sensors': [
             {
                 'id': sensor_id,
                 'set': number,
+                **_role(site, result, sensor_id),
                 **position_document(site, site.positions.get(sensor_id)),
             }
             for sensor_id, number in numbers.items()
@@ -99,10 +118,27 @@ def geometry_document(geometry: shapely.Geometry) -> dict[str, Any] | None:
     """GeoJSON for a geometry, with outer rings anticlockwise; None if it is empty."""
     if geometry.is_empty:
         return None
+    if isinstance(geometry, shapely.GeometryCollection) and _is_mixed(geometry):
+        parts = [geometry_document(part) for part in geometry.geoms if not part.is_empty]
+        return {'type': 'GeometryCollection', 'geometries': parts}
     if shapely.get_dimensions(geometry) == 2:
-        parts = shapely.get_parts(geometry)
+        parts = shapely.get_parts(shapely.get_parts(geometry))
         geometry = shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in parts])
     return dict(shapely.geometry.mapping(geometry))
+
+
+def blind_spot_document(spots: BlindSpots) -> dict[str, float]:
+    """The figures on what goes unwatched, alike in a result and in a simulated life."""
+    names = ('never_watched', 'never_watched_coverable', 'longest_unwatched', 'longest_gap')
+    return {name: getattr(spots, name) for name in names}
+
+
+def _is_mixed(collection: shapely.GeometryCollection) -> bool:
+    return len(set(shapely.get_dimensions(shapely.get_parts(collection)))) > 1
+
+
+def _role(site: Site, result: Result, sensor_id: str) -> dict[str, bool]:
+    return {'relay': sensor_id in result.relays} if site.settings.connected else {}
 
 
 def _summary(site: Site, result: Result) -> dict[str, Any]:
@@ -117,10 +153,20 @@ def _summary(site: Site, result: Result) -> dict[str, Any]:
         'algorithm': result.algorithm,
         'seed': result.seed,
         'origin': site.projection.origin if site.projection else None,
+        'generations': result.generations,
+        'optimal': result.optimal,
+        'min_coverage': site.settings.min_coverage,
+        'connected': site.settings.connected,
+        'shares': list(result.shares),
     }
+    if result.blind_spots:
+        summary.update(blind_spot_document(result.blind_spots))
+    if site.settings.connected:
+        summary['relays'] = [sorted(ids & result.relays) for ids in result.sets]
+        summary['unreachable'] = sorted(result.unreachable)
     if site.measured is not None:
         summary['unseen_targets'] = list(result.unseen)
-    if site.sink is not None:
+    if site.sink is not None or site.links is not None:
         summary['cut_off'] = [
             {'set': index + 1, 'sensors': sorted(ids)} for index, ids in result.cut_off.items()
         ]
@@ -137,10 +183,16 @@ def _set_numbers(site: Site, result: Result) -> dict[str, int]:
 def _csv(site: Site, result: Result) -> str:
     summary = _summary(site, result)
     shared = {key: summary[key] for key in ('upper_bound', 'coverage', 'k', 'version')}
-    rows = [
-        {'id': name, 'set': number, **position_document(site, site.positions.get(name)), **shared}
-        for name, number in _set_numbers(site, result).items()
-    ]
+    rows = []
+    for name, number in _set_numbers(site, result).items():
+        position = position_document(site, site.positions.get(name))
+        row: dict[str, Any] = {'id': name, 'set': number, **position, **shared}
+        if site.settings.min_coverage < 1:
+            row['min_coverage'] = site.settings.min_coverage
+            row['share'] = result.shares[number - 1] if number else ''
+        if site.settings.connected:
+            row.update(connected=True, relay=name in result.relays)
+        rows.append(row)
     return csv_text(list(rows[0]), (list(row.values()) for row in rows))
 
 
@@ -151,11 +203,18 @@ def _geojson(site: Site, result: Result) -> dict[str, Any]:
         points = shapely.multipoints([(sensor.x, sensor.y) for sensor in site.sensors])
         places = shapely.get_coordinates(site.to_globe(points)).tolist()
     features = [
-        _feature({'type': 'Point', 'coordinates': place}, kind='sensor', id=name, set=number)
+        _feature(
+            {'type': 'Point', 'coordinates': place},
+            kind='sensor',
+            id=name,
+            set=number,
+            **_role(site, result, name),
+        )
         for place, (name, number) in zip(places, _set_numbers(site, result).items(), strict=True)
     ]
-    if holes := geometry_document(site.to_globe(result.holes)):
-        features.append(_feature(holes, kind='holes'))
+    for kind, place in (('holes', result.holes), ('never_watched', result.never_watched_place)):
+        if geometry := geometry_document(site.to_globe(place)):
+            features.append(_feature(geometry, kind=kind))
     return {
         'type': 'FeatureCollection',
         **_summary(site, result),
