@@ -114,7 +114,7 @@ def _list(
         is_plain_kml = copy.suffix == '.kml' and 'LIBKML' not in pyogrio.list_drivers()
         if is_plain_kml and b'ExtendedData' in copy.read_bytes():
             notes.append(
-                f'{source}: warning: this pyogrio cannot read its columns. Upgrade pyogrio'
+                f'{source}: warning: its columns are lost. They need pyogrio 0.12 or later'
             )
         for index, name in enumerate(pyogrio.list_layers(copy)[:, 0]):
             if (count := count + 1) > MAX_LAYERS:
