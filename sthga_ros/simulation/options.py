@@ -11,12 +11,56 @@ POLICIES = ('sthga', 'awake', 'fixed', 'fresh')
 
 @dataclass(frozen=True)
 class DeviceSettings(Settings):
-    """How a simulated sensor drains and fails. Charge is counted in seconds of being ACTIVE."""
+    """A simulated sensor's hardware. Charge is counted in seconds of being ACTIVE."""
 
     sleep_drain: float = setting(0.0, 'The drain when asleep, as a share of that when awake.', 0, 1)
     wake_cost: float = setting(0.0, 'Seconds of endurance that each wake-up costs.', 0.0)
     wake_delay: float = setting(0.0, 'Seconds from a wake-up until the sensor is ACTIVE.', 0.0)
     failure_rate: float = setting(0.0, 'Silent failures of each sensor, per hour.', 0.0)
+    silent_death: bool = setting(
+        False, 'An empty sensor falls silent without reporting FAILED, even with an exact gauge.'
+    )
+    gauge_excess: float = setting(
+        0.0,
+        'A sensor dies while its gauge still shows a share of its capacity. Each draws that share '
+        'from a fifth of this up to this.',
+        0.0,
+        0.9,
+    )
+    gauge_step: float = setting(0.0, 'Gauges show steps of this share of the capacity.', 0.0, 1.0)
+    gauge_rounding: str = setting(
+        'up', 'How a gauge rounds to its steps.', choices=('up', 'nearest', 'down')
+    )
+    gauge_noise: float = setting(
+        0.0, 'The standard deviation of each reading, as a share of the capacity.', 0.0, 1.0
+    )
+    gauge_sag: float = setting(
+        0.0,
+        'Gauges read low by this share of the capacity while awake, and recover asleep.',
+        0.0,
+        1.0,
+    )
+    gauge_sag_time: float = setting(
+        0.0, 'The time constant of that sag and recovery, in seconds. 0: at once.', 0.0
+    )
+    gauge_mix: float = setting(
+        1.0, "The chance that a sensor's gauge has each of the faults that are set.", 0.0, 1.0
+    )
+    recharge: float = setting(
+        0.0,
+        'Seconds of endurance gained each second: on a dock while asleep or, with day_length, '
+        'from the sun at noon.',
+        0.0,
+    )
+    day_length: float = setting(
+        0.0, 'Seconds from one sunrise to the next. The second half is night. 0: no sun.', 0.0
+    )
+    clock_error: float = setting(
+        0.0, "Each sensor's clock runs fast or slow by up to this share.", 0.0, 0.5
+    )
+    speed: float = setting(
+        0.0, 'Every sensor drives straight at this many metres per second, and bounces.', 0.0
+    )
 
 
 @dataclass(frozen=True)
