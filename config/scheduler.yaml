@@ -4,5 +4,4 @@
     # Give one of region, targets and region_topic. Until then the scheduler waits.
     region: ''
     frame_id: map
-    slot: 600.0
     status_timeout: 5.0

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+# Seconds within which two times are the same.
+MOMENT = 1e-6
 # A scheduler asks for a step at least this often, as a share of its shortest timeout.
 STEP_SHARE = 0.2
 # Of one gap between two calls, at most this share of a timeout counts towards that timeout.

@@ -18,11 +18,25 @@ RULE_ARGUMENTS = (
 )  # fmt: skip
 
 
+class _Default(float):
+    """A number that can be told, by `is`, from an equal one that a user has given."""
+
+
+DEFAULT_SLOT: float = _Default(600.0)
+# Turns that are shorter than this many times the cost of a wake-up lose over 1% of the life.
+_WAKE_COSTS_PER_SLOT = 100
+
+
 @dataclass(frozen=True)
 class ControlSettings(Settings):
     """How a scheduler judges sensors and hands over between sets. Times are in seconds."""
 
-    slot: float = setting(600.0, 'The longest turn of one set, in seconds.', 0.01)
+    slot: float = setting(
+        DEFAULT_SLOT,
+        'The longest turn of one set, in seconds. Unless it is given, it applies only to a set '
+        'with an unknown endurance, and the batteries decide the turns of the others.',
+        0.01,
+    )
     status_timeout: float = setting(
         5.0, 'Seconds without a status, beyond any announced, until a sensor counts as dead.', 0.01
     )
@@ -56,6 +70,40 @@ class ControlSettings(Settings):
     search_effort: int = setting(
         1_000_000, 'Evaluations without a new set after which the search rests.', 0
     )
+    reserve: float = setting(
+        0.25,
+        'The share of every battery that is held back until nothing else will do, in case its '
+        'gauge shows too much. 0: the gauges are known to be right.',
+        0.0,
+        0.9,
+    )
+    wake_cost: float = setting(0.0, 'Seconds of endurance that each wake-up costs.', 0.0)
+    sleep_drain: float = setting(0.0, 'The drain when asleep, as a share of that when awake.', 0, 1)
+
+    def __post_init__(self) -> None:
+        given = self.slot is not DEFAULT_SLOT
+        super().__post_init__()
+        if not given:
+            object.__setattr__(self, 'slot', DEFAULT_SLOT)
+
+    def contradictions(self) -> list[str]:
+        """A sentence for each pair of settings that work against each other, with the remedy."""
+        found = []
+        shortest = _WAKE_COSTS_PER_SLOT * self.wake_cost
+        if self.slot is not DEFAULT_SLOT and self.slot < shortest:
+            found.append(
+                f'With a slot of {self.slot:g} s and a wake_cost of {self.wake_cost:g} s, '
+                f'{self.wake_cost / (self.slot + self.wake_cost):.0%} of every battery goes into '
+                f'waking. Leave slot out, or raise it to {shortest:g}.'
+            )
+        if self.heartbeat / 2 > self.answer_time:
+            name = 'wake_timeout' if self.wake_timeout else 'status_timeout'
+            found.append(
+                f'With a valid_for of {self.valid_for:g} s, a lost order to wake is repeated after '
+                f'{self.heartbeat / 2:g} s, but a {name} of {self.answer_time:g} s has given the '
+                f'sensor up by then. Raise wake_timeout to {self.heartbeat:g}, or lower valid_for.'
+            )
+        return found
 
     @property
     def heartbeat(self) -> float:

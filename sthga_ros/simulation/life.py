@@ -145,6 +145,7 @@ def _timing(scenario: Scenario, period: float) -> ControlSettings:
     return dataclasses.replace(
         usual,
         slot=scenario.settings.slot,
+        reserve=0.0,
         status_timeout=timeout + network.delay,
         wake_timeout=timeout + slow,
         handover_lead=lead + slow + device.wake_cost,

@@ -76,8 +76,10 @@ class NetworkSettings(Settings):
 class LifeSettings(Settings):
     """The batteries and the timing of a simulated life."""
 
-    endurance_min: float = setting(300.0, 'Sensors with no endurance draw one from here...', 0.001)
-    endurance_max: float = setting(1000.0, '...up to here, in seconds.', 0.001)
+    endurance_min: float = setting(
+        300.0, 'The least endurance drawn for a sensor with none.', 0.001
+    )
+    endurance_max: float = setting(1000.0, 'The most, in seconds.', 0.001)
     slot: float = setting(3600.0, 'The longest turn of one set, in seconds.', 0.01)
     check_in: float = setting(
         0.0, 'Seconds for which a sleeper turns its radio off. 0: it always listens.', 0.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from sthga_ros.control.options import ControlSettings
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.coverage.sensor import Sensor
@@ -21,24 +22,27 @@ class FreshSolve(Rotation):
     ) -> None:
         super().__init__(partition, roster, settings)
         self._solve = solve
-        self._uncovered = 0
+        self._coverage = 0.0
+
+    def hear(self, record: SensorRecord) -> None:
+        """Take a member's new status."""
+        self._relief.hear(record)
 
     def confirm(self, now: float) -> None:
         """A set has no slot: it runs for as long as it lasts."""
 
-    def turn(self, now: float) -> bool:
+    def update(self, now: float) -> bool:
         """Replace the active set if it has lost a member, or if more can be covered again."""
-        field_map = self._partition.map
-        intact = self.members and self.members <= field_map.slots.keys()
-        if field_map.slots and not (intact and self._uncovered <= field_map.solver.uncovered):
-            self._uncovered = field_map.solver.uncovered
-            self.members = self._next([field_map.sensors[n] for n in field_map.slots.values()])
-            self._watch_batteries(now)
-        elif not field_map.slots:
-            self.reset()
+        partition = self._partition
+        intact = self.members and all(name in partition for name in self.members)
+        if not intact or partition.coverage > self._coverage:
+            sensors, self._coverage = list(partition.sensors.values()), partition.coverage
+            self.members = self._next(sensors) if sensors else frozenset()
+            fit = (name for name in self.members if not self._records[name].spent)
+            self._relief.watch(dict.fromkeys(fit, self._reserve.lead), now)
         return False
 
-    def follow(self, now: float) -> bool:
+    def apply_search_result(self, now: float) -> bool:
         """The scheduler's own sets are not used."""
         return False
 

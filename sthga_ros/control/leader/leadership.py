@@ -108,7 +108,7 @@ class Leadership:
         revision = self._builder.next_revision(highest_revision)
         for record in handover.overdue(now):
             self._roster.mark_unresponsive(record, now)
-        rotation.retire_spent(now)
+        rotation.check_batteries(now)
         entered, left, changed, left_asleep = self._membership.sync(now)
         for name in left:
             handover.dismiss(name)
@@ -125,9 +125,11 @@ class Leadership:
         if handover.confirmed:
             rotation.confirm(now)
         listed = self._membership.listed
+        extras = {name for name in rotation.extras if name in listed}
         if self._discovery:
             self._discovery.update(listed, left, self._partition.has_cover, now)
-            handover.keep_awake(self._discovery.relays, revision, now)
+            extras |= self._discovery.relays
+        handover.keep_awake(extras, revision, now)
         handover.release(listed, now)
         retried = self._roster.due_for_wake_retry(now)
         return self._builder.build(listed, retried, bool(entered or left), now)
@@ -162,7 +164,7 @@ class Leadership:
             upper_bound=partition.upper_bound if partition.has_cover else 0,
             repairs=self.repairs,
             changes=self._changes,
-            life_left=self._rotation.energy(now).life if partition.has_cover else 0.0,
+            life_left=self._rotation.life_left(now) if partition.has_cover else 0.0,
             holes_key=partition.holes_key,
         )
 
@@ -178,11 +180,11 @@ class Leadership:
             changed = True
             if self._recovery.restore(partition):
                 search.rest()
-        if rotation.turn(now):
+        if rotation.update(now):
             changed = True
             search.restart()
         if changed or now >= search.next_event:
             search.run_slice(now)
-            if rotation.follow(now):
+            if rotation.apply_search_result(now):
                 search.restart()
                 search.run_slice(now)

@@ -31,7 +31,7 @@ class Recovery:
         places: Mapping[str, int] | None,
         now: float,
     ) -> None:
-        self._foresight = roster.foresight
+        self._roster = roster
         self._status_timeout = settings.status_timeout
         self._ends = now + 2 * settings.status_timeout
         self.new_term = self._asking = places is None
@@ -55,7 +55,7 @@ class Recovery:
 
     def concerns(self, entered: list[str], now: float) -> bool:
         """Whether the sets should be restored, now that these sensors have entered the schedule."""
-        if now > self._ends + self._foresight.longest_check_in:
+        if now > self._ends + self._roster.longest_check_in:
             self._asking, self._places, self._newcomers = False, {}, set()
         return any(name in self._places for name in entered) and any(self._places.values())
 

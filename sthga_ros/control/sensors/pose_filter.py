@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 
+from sthga_ros.control.sensors.motion import Motion
 from sthga_ros.coverage.sensor import Sensor
 
 # A shift of up to this share of the range is jitter; a longer one is a move.
@@ -19,13 +20,18 @@ _SKEW = 5.0
 class PoseFilter:
     """Holds a sensor at an anchor, with a margin wide enough for the jitter seen about it.
 
+    One that moves steadily gets the margin that its `motion` calls for. `batch_period` is the most
+    seconds for which a move waits to be planned with.
+
     Attributes:
         sensor: What to plan with. It senses no more than the sensor really does.
         bounces: How often in a row it has jumped straight back to where it was before.
     """
 
-    def __init__(self, pose: Sensor, stamp: float, now: float) -> None:
+    def __init__(self, pose: Sensor, stamp: float, now: float, batch_period: float) -> None:
         self.sensor = self._latest = self._before = pose
+        self.motion = Motion(_shift, batch_period)
+        self.motion.hear(pose, now, 0.0)
         self.bounces = 0
         self._stamp, self._heard, self._changed = stamp, now, now
         self._late: tuple[Sensor, float] | None = None
@@ -48,14 +54,24 @@ class PoseFilter:
         self._latest, self._changed = pose, now
         shift, margin = _shift(self.sensor, pose), self.sensor.margin
         limit = JITTER_SHARE * pose.reach
-        if shift <= margin:
+        self.motion.hear(pose, now, limit)
+        if ahead := self.motion.margin:
+            if not shift + ahead <= margin <= max(2 * ahead, limit):
+                self.sensor = dataclasses.replace(pose, margin=max(ahead, limit))
             return 0.0
-        if shift > limit:
+        if shift <= margin <= limit:
+            return 0.0
+        if max(shift, margin) > limit:
             self.sensor = dataclasses.replace(pose, margin=min(margin, limit))
             return 0.0
         margin = min(_MARGIN_PER_SHIFT * max(shift, usual_jitter), limit)
         self.sensor = dataclasses.replace(self.sensor, margin=margin)
         return shift
+
+    def stop(self) -> None:
+        """Give back the margin of a sensor that has stopped moving."""
+        self.motion.stop()
+        self.sensor = self._latest
 
     def forget_stamp(self) -> tuple[Sensor, float] | None:
         """The sender's clock was set back. Returns the pose and stamp wrongly taken to be late."""

@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import math
 
-from sthga_ros.control.messages import UNKNOWN, Mode, Status
+from sthga_ros.control.batteries.estimate import ChargeEstimate
+from sthga_ros.control.messages import Mode, Status
+from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.ordering import StatusOrder
 from sthga_ros.control.sensors.pose_filter import PoseFilter
 from sthga_ros.coverage.sensor import Sensor
 
-# Looking up an enum's member takes longer than all else in `endurance`, which every repair calls.
+# Looking up an enum's member takes longer than all else in `awake`, which every repair calls.
 _ACTIVE = int(Mode.ACTIVE)
+# A sleeper's clock may run slow by this share. Cheap RC oscillators are off by a few percent.
+_CLOCK_DRIFT = 0.05
+
+
+def with_drift(seconds: float) -> float:
+    """The longest that a silence may really last which a sensor announced as that long."""
+    return seconds * (1.0 + _CLOCK_DRIFT)
 
 
 class SensorRecord:
@@ -24,6 +33,8 @@ class SensorRecord:
         unresponsive: Whether it missed a wake-up, and has not reported ACTIVE since.
         dropouts: How often it has lately died or missed a wake-up, last at `last_dropout`.
         excluded_until: It is left out of the schedule before this time.
+        charge: The estimate of its battery.
+        relieved_at: The endurance at which it was last relieved; infinite once it has recharged.
         spent: Whether its battery is too low for another turn.
         check_in: The longest `next_report` that it has announced.
         active_counts_from: An ACTIVE that arrives before this time may have been sent before
@@ -33,6 +44,7 @@ class SensorRecord:
     __slots__ = (
         'active_counts_from',
         'alive',
+        'charge',
         'check_in',
         'deadline',
         'dropouts',
@@ -42,14 +54,16 @@ class SensorRecord:
         'last_dropout',
         'order',
         'pose_filter',
+        'relieved_at',
         'renewed',
         'spent',
         'status',
         'unresponsive',
     )
 
-    def __init__(self, sensor_id: str, now: float) -> None:
+    def __init__(self, sensor_id: str, settings: ControlSettings, now: float) -> None:
         self.id = sensor_id
+        self.charge, self.relieved_at = ChargeEstimate(settings), math.inf
         self.pose_filter: PoseFilter | None = None
         self.status: Status | None = None
         self.order = StatusOrder()
@@ -78,16 +92,13 @@ class SensorRecord:
     @property
     def listens_at(self) -> float:
         """When its radio will be on at the latest."""
-        return self.heard + (self.status.next_report if self.status and not self.awake else 0.0)
+        if self.status is None or self.awake:
+            return self.heard
+        return self.heard + with_drift(self.status.next_report)
 
     def endurance(self, now: float) -> float:
         """Its seconds of ACTIVE time left at `now`, if its mode stays as it is; or UNKNOWN."""
-        status = self.status
-        if status is None or status.endurance < 0:
-            return UNKNOWN
-        if status.mode != _ACTIVE:
-            return status.endurance
-        return max(0.0, status.endurance - (now - self.heard))
+        return self.charge.left(now)
 
     def usable(self, now: float) -> Sensor | None:
         """The pose and shape to plan with, or None if the sensor cannot be relied on now."""

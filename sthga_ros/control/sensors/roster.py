@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 
-from sthga_ros.control.clock import paused_for
+from sthga_ros.control.batteries.reserve import Reserve
+from sthga_ros.control.clock import MOMENT, paused_for
 from sthga_ros.control.messages import Mode, Status, check_id
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.ordering import StatusOrder
 from sthga_ros.control.sensors.pose_filter import PoseFilter, are_apart
-from sthga_ros.control.sensors.record import SensorRecord
+from sthga_ros.control.sensors.record import SensorRecord, with_drift
 from sthga_ros.control.sensors.screening import screened
-from sthga_ros.control.turns.foresight import Foresight
 from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import Sensor
 
@@ -21,6 +21,8 @@ MEMORY = 120.0
 _LONGEST_EXCLUSION = 60.0
 # A minimal sensor that missed its wake-up is told again after this many times `wake_timeout`.
 _WAKE_RETRY = 5
+# A relieved sensor has recharged once it has gained this share of its capacity.
+_RECHARGED = 0.1
 
 
 class Roster:
@@ -33,6 +35,8 @@ class Roster:
         next_check: When `expire` next has work to do.
         last_arrival: When a new id last turned up.
         ranges: The least and the greatest believable sensing range, in metres.
+        reserve: How much of every battery is held back.
+        longest_check_in: The longest `next_report` that a living sensor has announced.
     """
 
     def __init__(self, settings: ControlSettings, warnings: WarningLog) -> None:
@@ -42,7 +46,7 @@ class Roster:
         self.next_check = math.inf
         self.last_arrival = -math.inf
         self.ranges = (0.0, math.inf)
-        self.foresight = Foresight(settings)
+        self.reserve, self.longest_check_in = Reserve(settings), 0.0
         self._jitter = 0.0
         self._dead: dict[str, None] = {}
         self._unresponsive: dict[str, SensorRecord] = {}
@@ -82,15 +86,19 @@ class Roster:
         if report.mode == Mode.FAILED:
             self._mark_dead(record, now)
             return record
-        record.deadline = now + report.next_report + self._settings.status_timeout
+        record.charge.hear(report.endurance, record.awake, now)
+        record.deadline = now + with_drift(report.next_report) + self._settings.status_timeout
         self.next_check = min(self.next_check, record.deadline)
         if report.next_report > record.check_in:
             record.check_in = report.next_report
-            self.foresight.note_check_in(record)
+            self.longest_check_in = max(self.longest_check_in, record.check_in)
         if not record.alive or (record.unresponsive and report.mode == Mode.ACTIVE):
             self._mark_alive(record, now)
         if report.endurance >= 0 or record.spent:
-            self._judge_battery(record, report.endurance)
+            self._judge_battery(record, now)
+        if record.pose_filter and now >= record.pose_filter.motion.stopped_at:
+            record.pose_filter.stop()
+            self._changed[record.id] = None
         return record
 
     def due_for_wake_retry(self, now: float) -> list[str]:
@@ -114,11 +122,13 @@ class Roster:
         self._warnings.warn('range', f'Set aside the pose of {pose.id!r}: {text}', now)
         return False
 
-    def mark_spent(self, record: SensorRecord) -> None:
-        """Note that a sensor's battery is too low for another turn."""
-        if not record.spent:
-            record.spent = True
-            self._changed[record.id] = None
+    def mark_relieved(self, record: SensorRecord, endurance: float, now: float) -> None:
+        """Note that a sensor has been used down to that many seconds, which may leave it spent."""
+        record.relieved_at = min(record.relieved_at, endurance)
+        if not record.spent and record.endurance(now) <= self.reserve.lead + MOMENT:
+            record.spent, self._changed[record.id] = True, None
+            if record.awake:
+                self.reserve.note_end(record.id, record.charge, now)
 
     def mark_unresponsive(self, record: SensorRecord, now: float) -> None:
         """Leave out a sensor that has missed its wake-up, until it reports ACTIVE."""
@@ -146,7 +156,8 @@ class Roster:
             return
         for record in self.records.values():
             if record.alive and record.status and record.renewed <= record.heard:
-                record.deadline, record.renewed = now + record.status.next_report + timeout, now
+                record.deadline = now + with_drift(record.status.next_report) + timeout
+                record.renewed = now
             else:
                 record.deadline += paused
 
@@ -159,8 +170,8 @@ class Roster:
     def presume_asleep(self, record: SensorRecord, since: float) -> None:
         """Take it that a sensor which cannot be heard has obeyed an order to sleep at `since`."""
         if record.status:
-            endurance = record.endurance(max(since, record.heard))
-            record.status = record.status._replace(mode=Mode.SLEEP, endurance=endurance)
+            record.charge.hear(record.status.endurance, False, max(since, record.heard))
+            record.status = record.status._replace(mode=Mode.SLEEP)
 
     def forget_stamps(self) -> None:
         """Accept any stamp next, because the clock that the sensors share was set back."""
@@ -179,7 +190,7 @@ class Roster:
         if now < self.next_check:
             return
         self.next_check = math.inf
-        self.foresight.forget_check_ins()
+        self.longest_check_in = 0.0
         for record in list(self.records.values()):
             if later_deadline and record.alive and now >= record.deadline:
                 record.deadline = later_deadline(record, now)
@@ -187,7 +198,7 @@ class Roster:
                 self._mark_dead(record, now)
             if record.alive:
                 self.next_check = min(self.next_check, record.deadline)
-                self.foresight.note_check_in(record)
+                self.longest_check_in = max(self.longest_check_in, record.check_in)
             elif now >= max(record.deadline, record.heard) + MEMORY:
                 self._forget(record.id)
         if self._dead:
@@ -207,7 +218,7 @@ class Roster:
                 self._warnings.warn('full', f'Set aside {sensor_id!r}: {limit}', now)
                 return None
             self._forget(next(iter(self._dead)))
-        record = self.records[sensor_id] = SensorRecord(sensor_id, now)
+        record = self.records[sensor_id] = SensorRecord(sensor_id, self._settings, now)
         self._dead[sensor_id] = None
         self.last_arrival = now
         self.next_check = min(self.next_check, now + MEMORY)
@@ -229,20 +240,24 @@ class Roster:
                 self._locate(record, late[0], min(late[1], stamp), now)
         return True
 
-    def _judge_battery(self, record: SensorRecord, endurance: float) -> None:
-        self.foresight.note_endurance(endurance)
+    def _judge_battery(self, record: SensorRecord, now: float) -> None:
+        charge, reserve = record.charge, self.reserve
+        reserve.note_capacity(charge.capacity)
+        left = charge.left(now)
+        if left > record.relieved_at + reserve.lead + _RECHARGED * charge.capacity:
+            record.relieved_at = math.inf
+        if not record.spent:
+            if left <= reserve.lead:
+                self.mark_relieved(record, reserve.lead, now)
         # A noisy gauge must not make it come and go.
-        if 0 <= endurance <= self.foresight.lead * (2 if record.spent else 1):
-            self.mark_spent(record)
-        elif record.spent:
-            record.spent = False
-            self._changed[record.id] = None
+        elif not 0 <= left <= 2 * reserve.lead + charge.noise:
+            record.spent, self._changed[record.id] = False, None
 
     def _locate(self, record: SensorRecord, pose: Sensor, stamp: float, now: float) -> None:
         if not record.alive:
             record.deadline = now
         if record.pose_filter is None:
-            record.pose_filter = PoseFilter(pose, stamp, now)
+            record.pose_filter = PoseFilter(pose, stamp, now, self._settings.batch_period)
             self._changed[record.id] = None
             return
         before, bounces = record.pose_filter.sensor, record.pose_filter.bounces
@@ -262,7 +277,8 @@ class Roster:
         record.alive, record.unresponsive = True, False
         self._dead.pop(record.id, None)
         self._unresponsive.pop(record.id, None)
-        self.foresight.note_check_in(record)
+        self.reserve.note_return(record.id, record.charge, now)
+        self.longest_check_in = max(self.longest_check_in, record.check_in)
         self._changed[record.id] = None
         if record.dropouts > 1 and now - record.last_dropout < MEMORY:
             wait = min(2.0 ** (record.dropouts - 1), _LONGEST_EXCLUSION)
@@ -274,6 +290,8 @@ class Roster:
         if record.alive:
             record.alive, record.deadline = False, min(record.deadline, now)
             self._dead[record.id] = None
+            if record.charge.draining:
+                self.reserve.note_end(record.id, record.charge, record.heard)
             self._unresponsive.pop(record.id, None)
             self._count_dropout(record, now)
 

@@ -1,93 +1,182 @@
-"""Judges a cover by its batteries, and reshapes it to spare the energy-poor fields."""
+"""Judges a cover by its batteries, and changes it to spare the fields that have least left."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
+
 import numpy as np
 
+from sthga_ros.control.clock import MOMENT
+from sthga_ros.control.options import ControlSettings
+from sthga_ros.control.sensors.record import with_drift
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.turns.charges import Charges
+from sthga_ros.control.turns.check_ins import CheckIns
 from sthga_ros.coverage.bits import Array
 from sthga_ros.planning.energy import Energy
 from sthga_ros.planning.partition import Partition
 
-# Seconds within which two times are the same.
-MOMENT = 1e-6
-
-# How unwelcome a sensor is in a cover, beside one that is in it already.
+# The effort of using a sensor in a cover. One that is in it already has an effort of 1.
 _TO_WAKE = 2.0
-_TO_ROB_A_SET = 1.0
-_PER_SECOND_OF_RADIO_OFF = 20.0
-_NEARLY_EMPTY = 30.0
-_EMPTY_BY_THEN = 3e7
-# A cover may use this share of a field's slack before it is looked at again.
+_TO_TAKE_FROM_A_SET = 1.0
+_PER_SECOND_OF_WAITING = 20.0
+_SOON_RELIEVED = 30.0
+_PER_FLOOR_REACHED = 30.0
+_PER_FLOOR_TOO_DEEP = 3e7
+# A cover may use this share of a field's slack before it is judged again.
 _SLACK_SHARE = 0.7
 # The shortest turn, and the shortest that is worth starting, as shares of the life left.
 _SHORTEST_TURN = 0.004
 _WORTHWHILE_TURN = 0.03
 _SHORTEST_SECONDS = 0.1
+# No turn is cut to less than this many times the cost of a wake-up.
+_WAKE_COSTS_PER_TURN = 10.0
+# A life of fewer seconds means that some field has nothing to spend.
+_NO_LIFE = 1e-3
 
 
 class Chooser:
-    """Covers are arrays of slots. Batteries are foreseen as if the modes stayed as they are."""
+    """Answers questions about covers, for the time that was last given to `look_at`.
 
-    def __init__(self, partition: Partition, roster: Roster) -> None:
-        self._map, self._records, self._foresight = partition.map, roster.records, roster.foresight
+    A cover is an array of the sensors' indices. All sensors are used down to the same floor (see
+    `Charges`), and to the next one only when no cover is left above it.
 
-    def energy(self, at: float) -> Energy:
-        """The supply of every cell at that time."""
-        return Energy(self._map, self._endurances(at))
+    Attributes:
+        charges: The batteries at that time.
+        notice: The seconds of notice that most sleepers need; 0 if they listen.
+    """
 
-    def is_worthwhile(self, energy: Energy, slots: Array, slot: float) -> bool:
+    charges: Charges
+    _energy: Energy
+
+    def __init__(
+        self, partition: Partition, roster: Roster, check_ins: CheckIns, settings: ControlSettings
+    ) -> None:
+        self._partition, self._map = partition, partition.map
+        self._roster, self._check_ins, self._settings = roster, check_ins, settings
+        self.notice = self._at = 0.0
+        # The depth to which batteries may be used; and, from when that was found necessary, the
+        # number of sensors at a lesser depth and the share of the site that could be covered.
+        self._depth, self._shallower, self._coverage = 0, 0, 0.0
+
+    def look_at(self, now: float, running: Array | None = None, seconds: float = 0.0) -> None:
+        """Take the batteries as they are now, or after the cover `running` has run that long."""
+        self._at, self.charges = now + seconds, self._charges(now, running, seconds)
+        self.notice = self._check_ins.usual_notice(self._records.values())
+        if self._depth:
+            shallower, coverage = self._count_shallower(), self._partition.coverage
+            if shallower > self._shallower or coverage != self._coverage:
+                self._depth = 0
+            self._shallower = shallower
+        self._descend_to(min(self._depth, self.charges.deepest))
+        if self._energy.life < math.inf:
+            capacity = float(self.charges.capacity.max())
+            self._roster.reserve.note_life_left(self._energy.life, capacity)
+
+    def life_left(self, now: float) -> float:
+        """The most seconds that a cover can be kept awake from now on, with the reserves."""
+        charges = self._charges(now)
+        return Energy(self._map, charges.spendable(charges.deepest)).life
+
+    def indices(self, ids: Iterable[str]) -> Array:
+        """The indices of those of these sensors that are planned with, in rising order."""
+        return self._partition.slots_of(list(ids))
+
+    def ids(self, cover: Array) -> list[str]:
+        """The ids of these sensors."""
+        ids = self._map.ids
+        return [ids[index] for index in cover.tolist()]
+
+    def is_worthwhile(self, cover: Array, slot: float) -> bool:
         """Whether the cover can run for a fair time, or a whole `slot`, without shortening life."""
-        enough = min(slot, _WORTHWHILE_TURN * energy.life)
-        return _SLACK_SHARE * energy.harmless_for(slots) >= enough
+        enough = min(slot, _WORTHWHILE_TURN * self._energy.life)
+        return _SLACK_SHARE * self._energy.harmless_for(cover) >= enough
 
-    def runs_low(self, slots: Array, at: float) -> bool:
-        """Whether by then a member has too little left to give its successor notice."""
-        left = np.array([self._records[self._map.ids[n]].endurance(at) for n in slots.tolist()])
-        return bool(self._is_low(left, self._foresight.notice).any())
+    def can_serve(self, cover: Array, slot: float) -> bool:
+        """Whether the cover may take a turn as it is."""
+        return (
+            not self.charges.depth[cover].any()
+            and self.until_relief(cover) > self.notice
+            and self.is_worthwhile(cover, slot)
+        )
 
-    def can_serve(self, energy: Energy, slots: Array, at: float, slot: float) -> bool:
-        """Whether the cover may take a turn at that time as it is."""
-        return not self.runs_low(slots, at) and self.is_worthwhile(energy, slots, slot)
+    def can_spare(self, cover: Array, index: int) -> bool:
+        """Whether the life would be as long if this sensor ran beside the cover until empty."""
+        harmless = self._energy.harmless_for(np.append(cover, index))
+        return not self._depth and bool(harmless >= self.charges.capacity[index] / 2)
 
-    def longest_turn(self, energy: Energy, slots: Array) -> float:
-        """Seconds until the cover must be judged again."""
-        foresight = self._foresight
+    def until_relief(self, cover: Array) -> float:
+        """The seconds that the cover can run until one of its members reaches a floor."""
+        return float(self.charges.headroom[cover].min(initial=math.inf))
+
+    def longest_turn(self, cover: Array) -> float:
+        """The seconds after which the cover must be judged again."""
         return max(
-            _SLACK_SHARE * energy.harmless_for(slots),
-            _SHORTEST_TURN * energy.life,
-            foresight.notice,
-            foresight.lead,
+            _SLACK_SHARE * self._energy.harmless_for(cover),
+            _SHORTEST_TURN * self._energy.life,
+            _WAKE_COSTS_PER_TURN * self._settings.wake_cost,
+            self.notice,
+            self._roster.reserve.lead,
             _SHORTEST_SECONDS,
         )
 
-    def reshape(self, energy: Energy, slots: Array, now: float, at: float, hasty: bool) -> Array:
-        """The best cover to use from time `at`, keeping what it can of this one."""
-        endurance = energy.endurance
-        in_a_set = self._map.solver.genes[: len(endurance)]
-        effort = np.where(in_a_set, _TO_ROB_A_SET, 0.0) + _TO_WAKE
-        effort[slots] = 1.0
-        effort[self._is_low(endurance, self._foresight.notice)] = _NEARLY_EMPTY
-        if at > now:
-            effort[self._is_low(endurance, 0.0)] = _EMPTY_BY_THEN
-        elif self._foresight.longest_check_in:
-            effort += _PER_SECOND_OF_RADIO_OFF * self._waits(now)
-        return energy.cheapest_cover(slots, effort, hasty)
+    def best_cover(self, start: Array, hasty: bool) -> Array:
+        """The best cover to use, keeping what it can of `start`.
 
-    def _is_low(self, endurance: Array, beyond_lead: float) -> Array:
-        return (endurance >= 0) & (endurance <= self._foresight.lead + beyond_lead + MOMENT)
+        When `hasty`, it closes the holes of `start` and spends little on improving the rest.
+        """
+        depth, effort = self.charges.depth, self._effort(start)
+        while True:
+            too_deep = np.maximum(depth - self._depth, 0)
+            kept = start[too_deep[start] == 0]
+            cover = self._energy.cheapest_cover(
+                kept, effort + _PER_FLOOR_TOO_DEEP * too_deep, hasty
+            )
+            if not too_deep[cover].any():
+                return cover
+            self._descend_to(self._depth + 1)
 
-    def _endurances(self, at: float) -> Array:
-        endurance, slots, records = (
-            np.full(len(self._map.ids), -1.0),
-            self._map.slots,
-            self._records,
-        )
-        living = np.fromiter(slots.values(), np.intp, len(slots))
-        endurance[living] = [records[name].endurance(at) for name in slots]
-        return endurance
+    def _charges(self, now: float, running: Array | None = None, seconds: float = 0.0) -> Charges:
+        records, reserve = self._roster.records, self._roster.reserve
+        self._records = {index: records[name] for name, index in self._map.slots.items()}
+        count, wake_cost = len(self._map.ids), self._settings.wake_cost
+        return Charges(self._records, count, reserve, now, wake_cost, running, seconds)
 
-    def _waits(self, now: float) -> Array:
-        waits, slots = np.zeros(len(self._map.ids)), self._map.slots
-        waits[list(slots.values())] = [self._records[name].listens_at - now for name in slots]
-        return np.maximum(waits, 0.0)
+    def _descend_to(self, depth: int) -> None:
+        """Plan with what lies above that depth, or above the next at which every field has some."""
+        while True:
+            self._energy = Energy(self._map, self.charges.spendable(depth))
+            if self._energy.life > _NO_LIFE or depth == self.charges.deepest:
+                break
+            depth += 1
+        if depth != self._depth:
+            self._depth, self._coverage = depth, self._partition.coverage
+            self._shallower = self._count_shallower()
+
+    def _count_shallower(self) -> int:
+        return int((self.charges.depth[list(self._records)] < self._depth).sum())
+
+    def _effort(self, start: Array) -> Array:
+        charges = self.charges
+        in_a_set = self._map.solver.genes[: len(charges.depth)]
+        effort = np.where(in_a_set, _TO_TAKE_FROM_A_SET, 0.0) + _TO_WAKE
+        effort[start] = 1.0
+        effort += _PER_FLOOR_REACHED * charges.depth
+        effort[charges.headroom <= self.notice + MOMENT] += _SOON_RELIEVED
+        if self._roster.longest_check_in:
+            effort[list(self._records)] += _PER_SECOND_OF_WAITING * np.array(self._waits())
+        return effort
+
+    def _waits(self) -> list[float]:
+        """For each sensor, the seconds that using it would add to the handover."""
+        return [
+            max(
+                0.0,
+                record.listens_at - self._at,
+                with_drift(record.check_in) - self.notice
+                if record.minimal and not record.awake
+                else 0.0,
+            )
+            for record in self._records.values()
+        ]

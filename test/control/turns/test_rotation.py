@@ -54,19 +54,19 @@ def test_a_sleeper_that_misses_its_check_in_is_dead_after_the_timeout():
     desk = Desk()
     desk.join(*twins(1))
     desk.report(Status('a0', Mode.SLEEP, next_report=100))
-    assert 'a0' in desk.step(104.9).index
+    assert 'a0' in desk.step(109.9).index
     assert 'a0' not in desk.step(0.2).index
 
 
 def test_a_sleeper_that_cannot_be_told_in_advance_is_woken_a_check_in_early():
-    desk = Desk(status_timeout=1000)
+    desk = Desk(status_timeout=1000, reserve=0)
     desk.join(*twins(2)[:3])
     desk.step(0.01)
     desk.report(*(Status(name, Mode.ACTIVE) for name in desk.schedule.index))
     (first,) = flagged(desk.schedule) - {'b0'}
     (second,) = {'a0', 'a1'} - {first}
     desk.report(Status(second, Mode.SLEEP, 500, next_report=30), Status(first, Mode.ACTIVE, 100))
-    assert second not in flagged(desk.step(66))
+    assert second not in flagged(desk.step(65))
     assert {first, second} <= flagged(desk.step(2))
 
 
@@ -78,10 +78,11 @@ def test_a_battery_that_goes_faster_than_it_said_is_relieved_sooner():
 
 
 def test_the_active_sensors_are_a_set_of_the_plan_all_through_a_life():
-    fleet = running(*scattered(40, 10, 7), endurance=(30, 100), report_period=2)
+    fleet = running(*scattered(40, 10, 7), endurance=(30, 100), report_period=2, reserve=0)
     fleet.run(400)
     assert len({schedule.revision for schedule in fleet.schedules}) > 10
-    settled = [one for one in fleet.schedules if one.active_set and not one.hold]
+    # In the last seconds, the relieved stay on until they are empty.
+    settled = [one for one in fleet.schedules if one.set_count > 1 and not one.hold]
     for before, schedule in itertools.pairwise(settled):
         if before.revision == schedule.revision:
             members = [number == schedule.active_set for number in schedule.cover_set]

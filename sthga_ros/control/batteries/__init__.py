@@ -1,0 +1,1 @@
+"""What is really left in each battery, given gauges that cannot be taken at their word."""
