@@ -48,6 +48,17 @@ def shared():
 @pytest.fixture
 def ros_env(monkeypatch, tmp_path_factory):
     """Keep the test's DDS traffic on this machine, in a domain of its own. Gives the domain id."""
+    yield from own_domain(monkeypatch, tmp_path_factory)
+
+
+@pytest.fixture(scope='module')
+def module_ros_env(tmp_path_factory):
+    """The same, for nodes that the tests of a file share."""
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        yield from own_domain(monkeypatch, tmp_path_factory)
+
+
+def own_domain(monkeypatch, tmp_path_factory):
     if not HAS_ROS:
         pytest.skip(NO_ROS)
     locks = Path(tempfile.gettempdir(), f'sthga_ros-domains-{os.getuid()}')

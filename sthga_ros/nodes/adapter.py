@@ -13,16 +13,18 @@ from sthga_ros.nodes.common.runtime import run
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.config import DeviceConfig, read_devices, read_placement
 from sthga_ros.nodes.devices.device import AdaptedDevice
+from sthga_ros.nodes.devices.evidence import DataEvidence, Evidence, StateEvidence
 from sthga_ros.nodes.devices.host import DeviceHost
 from sthga_ros.nodes.devices.pose import PoseSource
 from sthga_ros.nodes.devices.settings import AdapterSettings
-from sthga_ros.nodes.devices.switch import make_switch
-from sthga_ros.nodes.devices.witness import DataWitness, StateWitness, Witness
+from sthga_ros.nodes.devices.switches import make_switch
+from sthga_ros.nodes.devices.tf.listener import TfListener
+from sthga_ros.nodes.devices.tf.pose import TfPose
 
 # Seconds for the last orders. Launch waits 5 s for a node to end.
-EXIT_PATIENCE = 3.0
-# A topic gives no answer, and its message is lost if the publisher goes at once.
-EXIT_LINGER = 0.3
+EXIT_TIMEOUT = 3.0
+# Seconds to wait in any case, as a topic's last message is lost if its publisher goes at once.
+EXIT_DELAY = 0.3
 
 
 class Adapter(DeviceHost):
@@ -42,10 +44,18 @@ class Adapter(DeviceHost):
                 f'the same origin, such as {site.projection.origin}'
             )
         for note in site.notes:
-            self.get_logger().info(note)
-        projection = Projection.parse(given.origin) if given.origin else None
+            if 'warning:' in note:
+                self.get_logger().warning(note)
+            else:
+                self.get_logger().info(note)
+        self._projection = Projection.parse(given.origin) if given.origin else None
+        self._tf = TfListener(self, self.time)
         for config in read_devices(settings.devices, site, given.range):
-            self.add(self._connect(config, projection))
+            try:
+                self.add(self._connect(config))
+            except ValueError as error:
+                where = f'{settings.devices}: device {config.sensor.id!r}'
+                raise ValueError(f'{where}: {error}') from None
         self._wake_on_exit = settings.wake_on_exit
         self.get_logger().info(f'Speaking for the devices: {len(self.devices)} in all')
 
@@ -55,27 +65,35 @@ class Adapter(DeviceHost):
             self._wake_all()
         super().destroy_node()
 
-    def _connect(self, config: DeviceConfig, projection: Projection | None) -> AdaptedDevice:
-        witnesses: list[Witness] = []
-        if config.state:
-            witnesses.append(StateWitness(self, self.time, config.state))
-        if config.data:
-            witnesses.append(DataWitness(self, self.time, config.data))
-        pose = battery = None
-        if config.pose:
-            pose = PoseSource(
-                self, self.time, config.pose, config.sensor, self.frame_id, projection
-            )
+    def _connect(self, config: DeviceConfig) -> AdaptedDevice:
+        battery = None
         if config.battery:
             battery = BatterySource(self, self.time, config.battery, config.endurance)
         return AdaptedDevice(
             config.sensor,
-            pose=pose,
+            pose=self._pose(config),
             battery=battery,
             switch=make_switch(self, config.switch) if config.switch else None,
-            witnesses=witnesses,
+            evidence=self._evidence(config),
             endurance=config.endurance,
         )
+
+    def _pose(self, config: DeviceConfig) -> PoseSource | TfPose | None:
+        if config.pose is None:
+            return None
+        if config.pose.tf:
+            return TfPose(self._tf, self.time.now(), config.pose, config.sensor, self.frame_id)
+        return PoseSource(
+            self, self.time, config.pose, config.sensor, self.frame_id, self._projection, self._tf
+        )
+
+    def _evidence(self, config: DeviceConfig) -> list[Evidence]:
+        evidence: list[Evidence] = []
+        if config.state:
+            evidence.append(StateEvidence(self, self.time, config.state))
+        if config.data:
+            evidence.append(DataEvidence(self, self.time, config.data))
+        return evidence
 
     def _wake_all(self) -> None:
         for device in self.devices.values():
@@ -84,8 +102,8 @@ class Adapter(DeviceHost):
         executor = SingleThreadedExecutor()
         executor.add_node(self)
         started = time.monotonic()
-        while (waited := time.monotonic() - started) < EXIT_PATIENCE and (
-            waited < EXIT_LINGER or any(device.waking for device in self.devices.values())
+        while (waited := time.monotonic() - started) < EXIT_TIMEOUT and (
+            waited < EXIT_DELAY or any(device.waking for device in self.devices.values())
         ):
             executor.spin_once(timeout_sec=0.05)
         executor.shutdown()

@@ -1,29 +1,31 @@
-"""A device's endurance, from sensor_msgs/BatteryState as drivers really fill it in."""
+"""A device's endurance, from a topic that carries the state of one battery pack or of several."""
 
 from __future__ import annotations
 
 import math
+from typing import Any, ClassVar
 
 from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
 from sthga_ros.control.messages import UNKNOWN
 from sthga_ros.nodes.common.runtime import NodeTime
+from sthga_ros.nodes.devices.gauge import Gauge
+from sthga_ros.nodes.devices.pack import Pack
 from sthga_ros.nodes.devices.settings import BatterySettings
 from sthga_ros.nodes.devices.source import Source
 
-# Gauges that go by voltage read a little over 1 when freshly charged.
-OVERFULL = 1.2
 # A battery recovers a little once its load is off, which must not bring the device back.
 RECOVERY = 0.05
-# Weight of the newest reading in the mean current.
-SMOOTHING = 0.1
 
 
 class BatterySource(Source):
-    """Reads a battery.
+    """Reads a battery. Of several packs, the emptiest counts, unless the settings name one.
 
     Args:
+        node: The node to subscribe on.
+        time: The host's time.
+        settings: The device's `battery` section.
         full_endurance: Active seconds on a full battery. Unknown: go by the current while awake.
 
     Attributes:
@@ -32,6 +34,8 @@ class BatterySource(Source):
     """
 
     TYPES = ('sensor_msgs/msg/BatteryState',)
+    # The messages of several packs come in a burst.
+    QUEUE_DEPTH: ClassVar[int] = 10
 
     def __init__(
         self, node: Node, time: NodeTime, settings: BatterySettings, full_endurance: float = UNKNOWN
@@ -39,59 +43,62 @@ class BatterySource(Source):
         self.active = self.empty = False
         self._settings = settings
         self._full_endurance = full_endurance
-        self._full_percentage = settings.full_percentage or 1.0
-        self._share: float | None = None
-        self._capacity = self._current = 0.0
-        super().__init__(node, time, settings)
+        self._gauge = Gauge(settings)
+        self._packs: dict[str, Pack] = {}
+        super().__init__(node, time, settings, any_type=bool(settings.field))
 
     @property
     def endurance(self) -> float:
-        """Active seconds until the reserve is reached; -1 while that is unknown."""
-        full = self._full_endurance
-        if full < 0 and self._capacity and self._current:
-            full = 3600 * self._capacity / self._current
-        if self._share is None or full < 0:
-            return UNKNOWN
-        return max(0.0, self._share - self._settings.reserve) * full
+        """Active seconds until the first pack is down to the reserve; -1 while that is unknown."""
+        seconds = []
+        for pack in self._packs_in_use():
+            full = self._full_endurance if self._full_endurance >= 0 else pack.full_endurance
+            if pack.share is not None and full >= 0:
+                seconds.append(max(0.0, pack.share - self._settings.reserve) * full)
+        return min(seconds, default=UNKNOWN)
 
-    def take(self, message: BatteryState) -> None:
+    def take(self, message: Any) -> None:
         """Note the charge and the current. A message without a charge leaves the last in force."""
-        share = self._share_in(message)
+        now, name = self._time.now(), self._pack_name(message)
+        pack = self._packs.setdefault(name, Pack(self._settings.discharge_sign))
+        pack.heard = now
+        self._forget_removed_packs(now)
+        wanted = self._settings.pack
+        if wanted and wanted not in self._packs:
+            self.heard = -math.inf
+            raise ValueError(f'it has no pack {wanted!r}, only {", ".join(map(repr, self._packs))}')
+        if wanted and name != wanted:
+            return
+        share = self._gauge.share(message, had_share=pack.share is not None)
+        self.warning = self._gauge.doubt and f'{self.topic}: {self._gauge.doubt}'
         if share is None:
             return
-        self._share = min(share, 1.0)
-        self.empty = share <= self._settings.reserve + (RECOVERY if self.empty else 0.0)
-        if _measured(message.charge) and share > 0:
-            self._capacity = message.charge / self._share
-        else:
-            self._capacity = _measured(message.capacity) or _measured(message.design_capacity)
-        # Drivers disagree on the sign of a discharge.
-        current = _measured(abs(message.current))
-        charging = message.power_supply_status in (
-            BatteryState.POWER_SUPPLY_STATUS_CHARGING,
-            BatteryState.POWER_SUPPLY_STATUS_FULL,
-        )
-        if self.active and current and not charging:
-            self._current += (current - self._current) * (SMOOTHING if self._current else 1.0)
+        pack.take_share(share, now, self._gauge.by_voltage)
+        if isinstance(message, BatteryState):
+            pack.take_current(message, self.active)
+        lowest = min(one.share for one in self._packs_in_use() if one.share is not None)
+        self.empty = lowest <= self._settings.reserve + (RECOVERY if self.empty else 0.0)
 
-    def _share_in(self, message: BatteryState) -> float | None:
-        if message.power_supply_health == BatteryState.POWER_SUPPLY_HEALTH_DEAD:
-            return 0.0
-        charge, capacity = _measured(message.charge), _measured(message.capacity)
-        if charge and capacity:
-            return charge / capacity
-        if percentage := _measured(message.percentage):
-            if percentage > OVERFULL and not self._settings.full_percentage:
-                self._full_percentage = 100.0
-            return percentage / self._full_percentage
-        if charge and _measured(message.design_capacity):
-            return charge / float(message.design_capacity)
-        # A driver that measures only the voltage often leaves the rest at 0 instead of NaN.
-        gauged = self._share is not None or math.isnan(message.charge)
-        if (capacity and message.charge <= 0) or (gauged and message.percentage == 0):
-            return 0.0
-        return None
+    def _pack_name(self, message: Any) -> str:
+        """What tells this message's pack from others on its topic. It may be empty."""
+        if not isinstance(message, BatteryState):
+            is_px4 = type(message).__name__ == 'BatteryStatus'
+            return str(getattr(message, 'id', '')) if is_px4 else ''
+        # Without a timeout, a pack that has been swapped for another would count for ever.
+        by_serial = self.timeout or self._settings.pack
+        return str(message.location or (message.serial_number if by_serial else ''))
 
+    def _packs_in_use(self) -> list[Pack]:
+        wanted = self._settings.pack
+        return [pack for name, pack in self._packs.items() if not wanted or name == wanted]
 
-def _measured(value: float) -> float:
-    return value if 0 < value < math.inf else 0.0
+    def _forget_removed_packs(self, now: float) -> None:
+        """Drop each pack that has been silent for the timeout while another one reports."""
+        if self.timeout:
+            self._packs = {
+                name: pack for name, pack in self._packs.items() if now - pack.heard <= self.timeout
+            }
+
+    def _wrong_type(self, found: str) -> str:
+        hint = '' if self._settings.field else ': name the number to read with field'
+        return super()._wrong_type(found) + hint

@@ -11,6 +11,7 @@ from sthga_ros.nodes.common import topics
 from sthga_ros.nodes.common.gateway import Gateway
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import every
+from sthga_ros.nodes.devices import discovery
 from sthga_ros.nodes.devices.device import AdaptedDevice
 from sthga_ros.nodes.devices.settings import HostSettings
 
@@ -41,13 +42,23 @@ class DeviceHost(Node):
         self.devices[device.id] = device
         device.watch(lambda: self.gateway.poll([device.id]))
 
-    def _diagnose(self) -> None:
-        troubles = {
-            device.id: ('failed: ' if device.mode == Mode.FAILED else '') + device.trouble
-            for device in self.devices.values()
-            # Not having been discovered yet is no trouble.
+    def _current_troubles(self) -> dict[str, str]:
+        """What is wrong with each device, by id. Not having been discovered yet is no trouble."""
+        devices = self.devices.values()
+        advice = ''
+        # While other devices are found, a missing one is no sign of a fault in discovery.
+        if discovery.discovery_server() or all(device.undiscovered for device in devices):
+            advice = f'. {discovery.advice(self)}'
+        return {
+            device.id: ('failed: ' if device.mode == Mode.FAILED else '')
+            + device.trouble
+            + (advice if device.undiscovered else '')
+            for device in devices
             if device.trouble and device.mode is not None
         }
+
+    def _diagnose(self) -> None:
+        troubles = self._current_troubles()
         for sensor_id, trouble in troubles.items():
             if trouble != self._troubles.get(sensor_id):
                 self.get_logger().warning(f'Device {sensor_id}: {trouble}')

@@ -15,11 +15,11 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.device import AdaptedDevice
+from sthga_ros.nodes.devices.evidence import Evidence
 from sthga_ros.nodes.devices.pose import PoseSource
 from sthga_ros.nodes.devices.settings import BatterySettings, PoseSettings, SwitchSettings
 from sthga_ros.nodes.devices.source import Source
 from sthga_ros.nodes.devices.switch import Switch
-from sthga_ros.nodes.devices.witness import Witness
 from sthga_ros.views.gazebo.names import WORLD, Model
 from sthga_ros.views.gazebo.world import POSE_PERIOD
 
@@ -39,7 +39,7 @@ class Bridged(Source):
 
     def look_up(self) -> None:
         """Subscribe as the bridge publishes. Asking the graph of every topic would swamp a node."""
-        self._subscribe(self.TYPES[0], reliable=True, latched=False)
+        self.subscribe(self.TYPES[0], reliable=True, latched=False)
 
     def fault(self, now: float, woken: float | None) -> str:
         """A fault that has lasted in real time too."""
@@ -65,9 +65,10 @@ class ModelPose(Bridged, PoseSource):
         return super().fault(now, woken) and (self.trouble or 'its model has been deleted')
 
 
-class ModelBattery(Bridged, BatterySource, Witness):
+class ModelBattery(Bridged, BatterySource, Evidence):
     """A model's battery. That it is draining is the proof that the sensor is awake."""
 
+    QUEUE_DEPTH = 1
     _draining = False
     _seconds_left = UNKNOWN
 
@@ -84,7 +85,7 @@ class ModelBattery(Bridged, BatterySource, Witness):
         if 0 < abs(message.current) < math.inf and math.isfinite(message.charge):
             self._seconds_left = max(0.0, 3600 * message.charge / abs(message.current))
 
-    def on(self, now: float) -> bool:
+    def shows_sensing(self, now: float) -> bool:
         """Whether the battery is draining."""
         return self._draining
 
@@ -103,7 +104,7 @@ class Drain(Switch):
 
     def send(self, awake: bool) -> None:
         """Give a new order, and repeat it while the battery shows that it was lost or undone."""
-        if awake != self._sent or awake != self._battery.on(self._now):
+        if awake != self._sent or awake != self._battery.shows_sensing(self._now):
             self._publishers[awake].publish(Empty())
             self._sent = awake
         self.settle(awake)
@@ -118,12 +119,12 @@ class ModelDevice(AdaptedDevice):
         pose = ModelPose(node, clock, where, sensor, frame_id)
         battery = ModelBattery(node, clock, BatterySettings(topic=self.model.battery.ros_name))
         switch = Drain(node, self.model, battery)
-        super().__init__(sensor, pose=pose, battery=battery, switch=switch, witnesses=[battery])
-        self._clock, self._poses, self._readings = clock, pose, battery
+        super().__init__(sensor, pose=pose, battery=battery, switch=switch, evidence=[battery])
+        self._clock, self._poses, self._charges = clock, pose, battery
 
     def state(self, now: float) -> tuple[Mode, float] | None:
         """None until both topics have been heard, however long the bridge takes to connect."""
-        return super().state(now) if self._poses.known and self._readings.known else None
+        return super().state(now) if self._poses.known and self._charges.known else None
 
     @property
     def present(self) -> bool:

@@ -8,7 +8,8 @@ from sthga_ros.control.messages import UNKNOWN, Mode
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.nodes.devices.device import AdaptedDevice
 from sthga_ros.nodes.devices.host import DeviceHost
-from sthga_ros.nodes.devices.pose import Place, PoseSource
+from sthga_ros.nodes.devices.placement import Place
+from sthga_ros.nodes.devices.pose import PoseSource
 from sthga_ros.nodes.devices.settings import PoseSettings, SwitchSettings
 from sthga_ros.nodes.devices.source import interface
 from sthga_ros.nodes.devices.switch import Switch

@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,35 @@ def test_a_section_is_amended_replaced_or_dropped(read):
     assert devices['dropped'].switch is None
 
 
+def test_a_section_of_another_kind_replaces_the_default_and_one_of_the_same_amends_it(read):
+    devices = read("""
+        defaults:
+          range: 1
+          pose: {topic: '{id}/odom', type: nav_msgs/Odometry}
+          switch: {node: '{id}/camera', parameter: enable_color}
+        devices:
+          a: {pose: {tf: '{id}/base_link'}, switch: {parameter: [enable_depth, enable_infra]}}
+          b: {switch: {wake: '{id}/start', sleep: '{id}/stop'}}
+    """)
+    a, b = devices.values()
+    assert (a.pose.tf, a.pose.topic, b.pose.type) == ('a/base_link', '', 'nav_msgs/msg/Odometry')
+    assert (a.switch.node, a.switch.parameters) == ('a/camera', ['enable_depth', 'enable_infra'])
+    assert (b.switch.wake, b.switch.sleep, b.switch.node) == ('b/start', 'b/stop', '')
+
+
+@pytest.mark.parametrize('curve', ['[[4.2, 1], [3, 0]]', '{3: 0, 4.2: 1}'])
+def test_a_curve_is_a_list_or_a_mapping_in_any_order(read, curve):
+    devices = read(f'devices: {{a: {{range: 1, pose: p, battery: {{topic: b, curve: {curve}}}}}}}')
+    assert devices['a'].battery.curve_points() == [(3, 0), (4.2, 1)]
+
+
+def test_the_field_of_view_of_the_site_serves_a_device_that_states_none(tmp_path):
+    path = tmp_path / 'devices.yaml'
+    path.write_text('defaults: {pose: p}\ndevices: {a: , b: {field_of_view: 90deg}}')
+    devices = read_devices(path, read_site(SiteSettings(field_of_view=1.0)), 5.0)
+    assert [d.sensor.field_of_view for d in devices] == pytest.approx([1.0, math.pi / 2])
+
+
 @pytest.mark.parametrize('encoding', ['utf-8', 'utf-8-sig', 'utf-16'])
 def test_ids_stay_text_and_become_valid_names(read, encoding):
     devices = read(
@@ -76,7 +106,7 @@ def test_a_footprint_needs_no_range(read):
     [
         ('', 'no devices'),
         ('[a, b]', 'must hold "key: value" lines'),
-        ('{a: {pose: p}, a: {pose: q}}', "line 2: 'a' is given twice"),
+        ('{a: {pose: p}, a: {pose: q}}', "line 2: the key 'a' is given twice"),
         ('{a: {pose: {id}/pose}}', 'in quotes'),
         ('{a: }', 'no position'),
         ('{a: {pose: p, range: 0}}', 'senses nothing'),
@@ -90,6 +120,22 @@ def test_a_footprint_needs_no_range(read):
             '{a: {pose: p, switch: {topic: t}}, b: {pose: q, switch: {topic: t}}}',
             'share the switch',
         ),
+        ('{a: {pose: {topic: p, tf: base}}}', 'exactly one topic or tf'),
+        ('{a: {pose: {topic: p, type: Odometry}}}', 'a name such as'),
+        ('{a: {pose: p, switch: {wake: w}}}', 'both wake and sleep'),
+        ('{a: {pose: p, switch: {wake: w, sleep: w}}}', 'two services'),
+        ('{a: {pose: p, switch: {wake: w, sleep: s, type: SetBool}}}', 'type must be'),
+        ('{a: {pose: p, switch: {parameter: enable}}}', 'both node and parameter'),
+        (
+            '{a: {pose: p, switch: {node: n, parameter: [c, d]}}, '
+            'b: {pose: q, switch: {node: n, parameter: d}}}',
+            'share the switch n d',
+        ),
+        ('{a: {pose: p, battery: {topic: b, scale: 2}}}', 'needs field or curve'),
+        ('{a: {pose: p, battery: {topic: b, field: __class__}}}', 'must be a path'),
+        ('{a: {pose: p, battery: {topic: b, curve: [3, 4.2]}}}', 'two or more pairs'),
+        ('{a: {pose: p, battery: {topic: b, curve: [[3, 0], [4, 100]]}}}', 'from 0 to 1'),
+        ('{a: {pose: p, battery: {topic: b, curve: [[3, 1], [4, 0]]}}}', 'must rise'),
         ('{a: !!python/object/apply:os.getcwd []}', 'line 2'),
     ],
 )
@@ -113,7 +159,8 @@ def test_the_manual_has_every_key_and_an_example_that_reads(read):
     assert devices['robot-1'].pose.frame == 'robot_1/odom'
 
 
-WORDS = st.sampled_from([*KEYS, 'topic', 'service', 'timeout', '1', '-1', '.nan', '~', "''"])
+SECTION_KEYS = sorted({item.name for kind in SECTIONS.values() for item in kind.describe()})
+WORDS = st.sampled_from([*KEYS, *SECTION_KEYS, '1', '-1', '.nan', '~', "''"])
 VALUES = st.recursive(
     WORDS,
     lambda inner: (

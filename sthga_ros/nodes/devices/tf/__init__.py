@@ -1,0 +1,1 @@
+"""Looking up frames in tf, with tf2_ros or without it."""
