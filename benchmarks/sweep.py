@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from benchmarks.harness.bench import Bench
-from benchmarks.harness.cases import Case
+from benchmarks.harness.cases import PAPER_SQUARE, Case
 from benchmarks.harness.runs import Summary, solve, summarise
 from sthga_ros.simulation import deployments
 
@@ -18,7 +18,7 @@ def run(bench: Bench) -> None:
     bounds, rates = {}, {}
     results: dict[str, dict[int, Summary]] = {name: {} for name in LABELS}
     for reach in bench.progress(ranges):
-        case = Case('sweep', deployments.uniform(SENSORS, reach), {'region': deployments.SQUARE})
+        case = Case('sweep', deployments.uniform(SENSORS, reach), PAPER_SQUARE)
         planner, plan, _ = solve(case, 0)
         if plan.upper_bound:
             bounds[reach], rates[reach] = plan.upper_bound, planner.redundancy_rate()

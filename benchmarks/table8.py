@@ -12,7 +12,7 @@ from benchmarks.harness.bench import Bench, beside
 from benchmarks.harness.cases import Case, draws
 from benchmarks.harness.runs import solve, summarise
 from sthga_ros.coverage import incidence
-from sthga_ros.coverage.layout import Layout
+from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.search.chromosome import SPARE
 from sthga_ros.search.options import Budget, SthgaParameters
 from sthga_ros.search.population import Population
@@ -79,7 +79,7 @@ def _thinned(group: Sequence[published.Row]) -> Iterator[Case]:
     """
     first = group[0]
     case = next(draws('thinned', first.sensors, first.range, first.upper_bound))
-    cells = Layout(**case.goal).cells(first.range, None)
+    cells = CoverRule(**case.goal).layout.cells(first.range, None)
     sensors, rng, budget = list(case.sensors), seeded(0), Budget(None, 10 * MAX_EVALUATIONS)
     for row in group:
         while len(sensors) > row.sensors:

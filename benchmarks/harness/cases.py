@@ -6,7 +6,7 @@ import csv
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,8 @@ TIGHT = (
     (1200, 8, 40),
 )
 _QUICK_CASES = 2
+# The reproduction keeps the paper's own grid.
+PAPER_SQUARE = {'region': deployments.SQUARE, 'grid': 'paper'}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ def cases(bench: Bench, kind: str) -> list[Case]:
     """The 'point', 'area' or 'tight' cases: those of --cases whose names start so, or generated."""
     folder = bench.given('cases')
     if folder is None:
-        return generated(bench, kind)
+        return [replace(c, goal={**c.goal, 'grid': 'auto'}) for c in generated(bench, kind)]
     with open(folder / 'index.csv', newline='', encoding='utf-8') as index:
         rows = [row for row in csv.DictReader(index) if row['sensors'].startswith(kind)]
     if not rows:
@@ -64,7 +66,7 @@ def cases(bench: Bench, kind: str) -> list[Case]:
 
 
 def generated(bench: Bench, kind: str) -> list[Case]:
-    """Cases with the shapes of Table III ('point'), Table IV ('area') or `TIGHT`."""
+    """Cases shaped as in Table III ('point'), IV ('area') or `TIGHT`, on the paper's grid."""
     shapes = {'point': published.TABLE_III, 'area': published.TABLE_IV, 'tight': TIGHT}[kind]
     count = bench.pick(len(shapes), _QUICK_CASES)
     return [_generate(kind, index + 1, *shapes[index][:3]) for index in range(count)]
@@ -76,7 +78,7 @@ def draws(
     """Without end, the uniform draws in the 50 x 50 square that have this upper bound."""
 
     def draw(seed: int) -> Case:
-        goal: dict[str, Any] = {'region': deployments.SQUARE}
+        goal: dict[str, Any] = dict(PAPER_SQUARE)
         if targets:
             goal = {'targets': deployments.targets(targets, seed=seed)}
         return Case(name, deployments.uniform(count, reach, seed=seed), goal, upper_bound)
@@ -100,7 +102,7 @@ def _generate(kind: str, number: int, count: int, reach: int, optimum: int) -> C
     name = f'{kind}{number}'
     if kind == 'tight':
         sensors = deployments.tight(count, reach, optimum, seed=number)
-        return Case(name, sensors, {'region': deployments.SQUARE}, optimum)
+        return Case(name, sensors, dict(PAPER_SQUARE), optimum)
     return next(draws(name, count, reach, optimum, published.TARGETS if kind == 'point' else 0))
 
 

@@ -14,7 +14,7 @@ from sthga_ros.settings import Settings, setting
 # The arguments of `CoverRule`, which cannot be imported here without numba.
 RULE_ARGUMENTS = (
     'region', 'targets', 'measured', 'walls', 'cell_size', 'k', 'min_coverage', 'connected', 'sink',
-    'communication_range', 'links',
+    'communication_range', 'links', 'grid',
 )  # fmt: skip
 
 

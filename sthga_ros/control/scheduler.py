@@ -44,7 +44,7 @@ class Scheduler:
         policy: Makes the `Rotation` that chooses the active set, for comparisons with others.
         **parameters: The other arguments of `Planner` that say what counts as a cover (`measured`,
             `walls`, `cell_size`, `k`, `min_coverage`, `connected`, `sink`, `communication_range`,
-            `links`), and the node's parameters by name, such as `slot` and `status_timeout`.
+            `links`, `grid`), and the node's parameters by name, such as `slot`.
 
     Attributes:
         id: The `scheduler_id` in its schedules.
@@ -173,6 +173,7 @@ class Scheduler:
         """Cover this from the next step on, starting from the current sets."""
         if not isinstance(rule, CoverRule):
             raise ValueError(f'rule must be a CoverRule, not {type(rule).__name__}')
+        warm_up(self._settings.algorithm, rule.layout.walls is not None)
         self._rule, self._replan, self._news = rule, True, True
         longest = self._settings.max_range or max(1000.0, 10 * rule.diagonal)
         self._roster.ranges = (rule.shortest_range, longest)

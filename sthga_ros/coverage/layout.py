@@ -20,12 +20,13 @@ from sthga_ros.coverage.cells.grid import (
     Grid,
     grid_shape,
 )
-from sthga_ros.coverage.cells.joined import Joined, with_pieces
+from sthga_ros.coverage.cells.joined import Joined
+from sthga_ros.coverage.cells.pieces import Pieces
 from sthga_ros.coverage.cells.raster import SIDE
 from sthga_ros.coverage.cells.targets import MeasuredTargets, Targets
 from sthga_ros.coverage.geometry.overlay import areal
-from sthga_ros.coverage.geometry.scan import ring_segments
-from sthga_ros.coverage.geometry.walls import Walls, index_walls
+from sthga_ros.coverage.geometry.scan import ring_segments, z_order
+from sthga_ros.coverage.geometry.walls import index_walls
 from sthga_ros.coverage.measured import MeasuredCoverage
 from sthga_ros.coverage.sensor import MAX_LENGTH
 
@@ -129,18 +130,15 @@ class Layout:
         if current and isinstance(grid, Grid) and (grid.shape, grid.walls) == (shape, walls):
             return current
         grid = Grid(self.region, self._bounds, shape, walls)
-        cells = Joined(grid, [self._targets]) if isinstance(self._targets, Targets) else grid
+        targets = [self._targets] if isinstance(self._targets, Targets) else []
         if walls is None:
-            return cells
+            return Joined(grid, targets) if targets else grid
         # No sensor could see all of a square that a wall runs through.
-        replaced, pieces = grid.cut_along(self._walls_and_border(walls))
-        if len(replaced) == grid.count and not pieces.size:
+        cut, polygons = grid.cut_along(np.concatenate((walls.segments, ring_segments(self.region))))
+        if len(cut) == grid.count and not polygons.size:
             raise ValueError('the walls leave nothing of the region to cover')
-        return with_pieces(cells, replaced, pieces)
-
-    def _walls_and_border(self, walls: Walls) -> Array:
-        """Their segments, as float64 (n, 2, 2). Those that they share may stand twice."""
-        return np.concatenate((walls.segments, ring_segments(self.region)))
+        pieces = [Pieces(polygons.take(z_order(polygons.centres())), grid)] if polygons.size else []
+        return Joined(grid, [*pieces, *targets], cut)
 
 
 def reference_range(ranges: Sequence[float]) -> float | None:

@@ -17,6 +17,7 @@ from sthga_ros.coverage.radio import Radio, radio_from
 from sthga_ros.coverage.sensor import Sensor
 
 MAX_K = 64
+GRIDS = ('auto', 'refined', 'paper')
 # A set is credited only with whole cells, so under a share the rim of each blind spot is lost too.
 # A finer grid than the paper's keeps that loss small.
 CELLS_PER_RANGE_UNDER_A_SHARE = 32
@@ -35,6 +36,7 @@ class CoverRule:
         min_coverage: The share of the region's area, or of the targets, that a set must cover.
         radio: The sink and the links, if they were given.
         connected: Whether every member of a set must reach the sink through that set.
+        refines: Whether cells are divided where they would hide a cover or a set.
         walls: The walls as they were given.
         diagonal: That of the site's bounding box, in metres; 0 for measured coverage.
         shortest_range: Sensors of a shorter range would need more cells than the limit.
@@ -57,19 +59,19 @@ class CoverRule:
         sink: tuple[float, float] | str | None = None,
         communication_range: float | None = None,
         links: Iterable[tuple[str, str]] | None = None,
+        grid: str = 'auto',
     ) -> None:
-        if not (isinstance(k, numbers.Integral) and 1 <= k <= MAX_K):
-            raise ValueError(f'k must be a whole number from 1 to {MAX_K}, not {k!r}')
-        if not (isinstance(min_coverage, numbers.Real) and 0 < float(min_coverage) <= 1):
-            raise ValueError(f'min_coverage must be above 0 and at most 1, not {min_coverage!r}')
+        _check_values(k, min_coverage, grid)
         self.k, self.min_coverage, self.connected = int(k), float(min_coverage), bool(connected)
         self.radio: Radio | None = radio_from(sink, communication_range, links, self.connected)
         fineness = CELLS_PER_RANGE
-        if min_coverage < 1:
+        if min_coverage < 1 and grid != 'paper':
             fineness = (
                 CELLS_PER_RANGE_UNDER_A_SHARE if walls is None else CELLS_PER_RANGE_AMONG_WALLS
             )
         self.layout = Layout(region, targets, measured, walls, cell_size, fineness)
+        asks_to_refine = grid == 'refined' or (grid == 'auto' and cell_size is None)
+        self.refines = asks_to_refine and region is not None and min_coverage == 1
         self.walls = walls
         self._arguments: dict[str, Any] = {
             'region': region,
@@ -83,6 +85,7 @@ class CoverRule:
             'sink': sink,
             'communication_range': communication_range,
             'links': self.radio.links if self.radio else None,
+            'grid': grid,
         }
         self.diagonal = self.shortest_range = 0.0
         if measured is None:
@@ -101,7 +104,8 @@ class CoverRule:
         if not self.layout.follows_ranges:
             return self
         reach = reference_range(sorted(sensor.reach for sensor in sensors))
-        return self.replace(cell_size=self.layout.cell_size(reach))
+        grid = 'paper' if self._arguments['grid'] == 'paper' else 'refined'
+        return self.replace(cell_size=self.layout.cell_size(reach), grid=grid)
 
     def _measure_site(self) -> None:
         layout = self.layout
@@ -115,3 +119,12 @@ class CoverRule:
             self.shortest_range = CELLS_PER_RANGE * layout.smallest_cell_size
         else:
             layout.cells(None, None)  # Refuses a cell size that is too small.
+
+
+def _check_values(k: Any, min_coverage: Any, grid: Any) -> None:
+    if not (isinstance(k, numbers.Integral) and 1 <= int(k) <= MAX_K):
+        raise ValueError(f'k must be a whole number from 1 to {MAX_K}, not {k!r}')
+    if not (isinstance(min_coverage, numbers.Real) and 0 < float(min_coverage) <= 1):
+        raise ValueError(f'min_coverage must be above 0 and at most 1, not {min_coverage!r}')
+    if grid not in GRIDS:
+        raise ValueError(f'grid must be one of {", ".join(GRIDS)}, not {grid!r}')

@@ -33,7 +33,9 @@ class SiteSettings(Settings):
         0.0, 'Metres along walls and the border of the region that need not be covered.', 0.0
     )
     k: int = setting(1, 'How many sensors of each set must cover every point.', 1, 64)
-    cell_size: float = setting(0.0, 'The side of a cell in metres. 0: the range over 8.', 0.0)
+    cell_size: float = setting(
+        0.0, 'The side of a cell in metres. 0: the range over 8, and less under a share.', 0.0
+    )
     communication_range: float = setting(0.0, 'How far a radio reaches, in metres.', 0.0)
     sink: str = setting(
         '', "Where the data must get to: a position, a sensor's id, or an id in the links."
@@ -85,4 +87,10 @@ class SiteSettings(Settings):
         'Keep only the rows that meet a condition, such as floor=2 or state!=dead. '
         'Several must all hold.',
         repeatable=True,
+    )
+    grid: str = setting(
+        'auto',
+        "Divide the cells that would hide a set (refined), or keep the paper's grid (paper). "
+        'auto refines unless cell_size is given.',
+        choices=('auto', 'refined', 'paper'),
     )

@@ -63,6 +63,7 @@ class Site:
             'measured': self.measured,
             'walls': self.walls,
             'cell_size': self.settings.cell_size or None,
+            'grid': self.settings.grid,
             'k': self.settings.k,
             'min_coverage': self.settings.min_coverage,
             'connected': self.settings.connected,

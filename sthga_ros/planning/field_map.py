@@ -10,8 +10,11 @@ from operator import attrgetter
 import numpy as np
 import shapely
 
-from sthga_ros.coverage.bits import NO_BLOCKS, Array, Blocks, check_block_count, unpack
+from sthga_ros.coverage.bits import MAX_BLOCKS, NO_BLOCKS, Array, Blocks, check_block_count, unpack
 from sthga_ros.coverage.cells.base import Cells
+from sthga_ros.coverage.cells.blocks import combine, spread, without_empty
+from sthga_ros.coverage.cells.grid import Grid
+from sthga_ros.coverage.cells.joined import Joined
 from sthga_ros.coverage.fields import Fields, snapshot
 from sthga_ros.coverage.incidence import build, gather, room_for
 from sthga_ros.coverage.layout import reference_range
@@ -20,6 +23,8 @@ from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.coverage.share import EVERY_CELL, WHOLE_CELL, share_of
 from sthga_ros.planning.network import Network
+from sthga_ros.planning.probe import Discs, Probe
+from sthga_ros.planning.refinement import Refinement, Revision, revision_by_weight
 from sthga_ros.search.solver import Solver
 
 _FEW = 32
@@ -49,6 +54,8 @@ class FieldMap:
         self.ids: list[str] = []
         self.started = False
         self._ranges: list[float] = []
+        self._refinement = Refinement(rule.k) if rule.refines else None
+        self._discs = Discs()
 
     @property
     def coverage(self) -> float:
@@ -81,6 +88,7 @@ class FieldMap:
             return False
         old, new = [self.sensors[slot].reach for slot in gone], self._checked_ranges(sensors)
         self._swap_ranges(old, new)
+        gone_ids, cut_off = [self.ids[slot] for slot in gone], self.cut_off
         try:
             current = self.cells if self.started else None
             cells = self.layout.cells(reference_range(self._ranges), current)
@@ -92,7 +100,57 @@ class FieldMap:
             self._follow_sink()
         if self._share.needed and self._has_share() != bool(self.solver.incidence.share.needed):
             self._repack(self.cells, [], [], [], [], NO_BLOCKS)
+        if self._refinement is not None:
+            if cells is not current or cut_off != self.cut_off:
+                self._refinement.forget()
+            self._refine(self._refinement, gone_ids, sensors)
         return True
+
+    def probe(self, among: Array | None = None) -> Probe:
+        """A look inside the cells of a region, valid until the next change.
+
+        Args:
+            among: bool (sensors). Only these count, and only as far as they reach the sink.
+        """
+        incidence = self.solver.incidence
+        counted = incidence.alive if among is None else incidence.alive & among
+        counted = (counted & reaching_sink(incidence.links, counted))[: len(self.sensors)]
+        return Probe(self._area_cells, incidence, self.sensors, self._discs, counted)
+
+    def refine_by(self, weights: Array) -> None:
+        """Divide cells until the least total weight of a cell's sensors is that of a point.
+
+        Nothing happens unless the rule refines the grid. The sensors' indices may change.
+
+        Args:
+            weights: float64, one above 0 for each index in use, such as the endurance.
+        """
+        if self.rule.refines and (revision := revision_by_weight(self.probe(), weights)):
+            self._revise(revision)
+
+    def bound_is_exact(self) -> bool:
+        """Whether the upper bound is proved for the site itself, and not only for its cells."""
+        bound, k = self.solver.upper_bound, self.rule.k
+        if self.layout.region is None or bound >= len(self.slots) // k:
+            return True
+        incidence = self.solver.incidence
+        by_cells = max(1, int(incidence.least.min()) // k)
+        if self.rule.min_coverage < 1:
+            # While the share can be reached, `least` is that of the targets beside the region.
+            return bool(incidence.share.needed) and bound == by_cells
+        if 0 < bound < by_cells:
+            return True  # The neighbours of the sink set the bound.
+        poorest, _ = self.probe().poorest()
+        return poorest.point is not None and poorest.supply // k <= bound
+
+    def lack_of_cover_is_exact(self) -> bool:
+        """Whether it is proved that the living sensors contain no cover of the site itself."""
+        lacking = self.solver.incidence.lacking
+        if not self.solver.uncovered or self.layout.region is None or not self.slots:
+            return bool(self.solver.uncovered)
+        if self.rule.min_coverage < 1:
+            return bool(lacking[self.cells.required].any())
+        return self.probe().has_blind_point(lacking) is True
 
     def living(self) -> Living:
         """The ids of the sensors that are alive now."""
@@ -115,11 +173,42 @@ class FieldMap:
         blocks = self.cells.blocks(sensors)
         useful = np.flatnonzero(blocks.mask & self.solver.incidence.lacking[blocks.tile])
         owners = set((np.searchsorted(blocks.start, useful, 'right') - 1).tolist())
+        if self._refinement is not None:
+            owners.update(self._refinement.may_fill_a_hole(self._area_cells, sensors).nonzero()[0])
         # A shorter range brings a finer grid, on which the present one says nothing.
         shortest = min(self._ranges[:1], default=np.inf) if self.layout.follows_ranges else 0.0
         found = [s for index, s in enumerate(sensors) if index in owners or s.reach < shortest]
         # Any sensor may be the relay that one of those, or one that is cut off, is waiting for.
         return list(sensors) if self.rule.connected and (found or self.cut_off) else found
+
+    @property
+    def _area_cells(self) -> Grid | Joined:
+        assert isinstance(self.cells, (Grid, Joined)), 'the site has no region'
+        return self.cells
+
+    def _refine(self, refinement: Refinement, gone: list[str], new: Sequence[Sensor]) -> None:
+        """After a change, divide the cells that hide a cover or a set."""
+        if self.cut_off:
+            new = [sensor for sensor in new if sensor.id not in self.cut_off]
+        refinement.note(self._area_cells, gone, new)
+        solver = self.solver
+        if not refinement.is_settled(solver.incidence, solver.upper_bound, solver.uncovered):
+            for revision in refinement.revisions(self.probe):
+                self._revise(revision)
+
+    def _revise(self, revision: Revision) -> None:
+        """Go over to other cells on the same grid, unless that would pass the limit on blocks."""
+        cells, incidence = revision.cells, self.solver.incidence
+        living = incidence.alive.nonzero()[0]
+        affected = np.isin(living, revision.affected, kind='table')
+        blocks = gather(incidence, living, NO_BLOCKS)
+        blocks.mask[np.repeat(affected, np.diff(blocks.start))] = 0
+        np.bitwise_and(blocks.mask, cells.wanted.take(blocks.tile, mode='clip'), out=blocks.mask)
+        fresh = self._blocks(cells, [self.sensors[index] for index in living[affected].tolist()])
+        fresh = spread(fresh, affected.nonzero()[0], len(living))
+        blocks = combine(without_empty(blocks), fresh, 0)
+        if len(blocks.tile) <= MAX_BLOCKS:
+            self._rebuild(cells, living.tolist(), [], [], [], blocks)
 
     def _follow_sink(self) -> None:
         """Add anew the sensors that have lost or regained their path to the sink."""
@@ -209,12 +298,25 @@ class FieldMap:
     ) -> None:
         """Build fresh arrays that keep every gene. `blocks` are those of `new`, if cells stay."""
         staying = sorted(set(self.slots.values()).difference(gone))
-        sensors = [self.sensors[slot] for slot in staying] + new
         if blocks is None:
-            blocks = self._blocks(cells, sensors)
+            blocks = self._blocks(cells, [self.sensors[slot] for slot in staying] + new)
         else:
             blocks = gather(self.solver.incidence, np.array(staying, np.int64), blocks)
             check_block_count(len(blocks.tile))
+        self._rebuild(cells, staying, new, ids, origins, blocks)
+
+    def _rebuild(
+        self,
+        cells: Cells,
+        staying: list[int],
+        new: list[Sensor],
+        ids: list[str],
+        origins: list[int],
+        blocks: Blocks,
+    ) -> None:
+        """Build the arrays from the blocks of the sensors that stay, and then of the new ones."""
+        same_sensors = not new and len(staying) == len(self.sensors)
+        sensors = self.sensors if same_sensors else [self.sensors[slot] for slot in staying] + new
         highest = int(self.solver.genes.max()) if self.slots else 0
         same_cells = self.started and cells is self.cells
         share = self._share if same_cells else share_of(cells, self.rule.min_coverage)
@@ -224,15 +326,16 @@ class FieldMap:
         if incidence.share.allowance[0] < 0:
             incidence = build(cells.wanted, blocks, self.rule.k, EVERY_CELL, links)
         solver = Solver(incidence, highest)
-        if self.slots:
+        if highest:
             former = np.array(staying + origins, np.int64)
             genes = np.zeros_like(solver.genes)
             genes[: len(former)] = np.where(former >= 0, self.solver.genes[former], 0)
             solver.assign(genes)
         self.cells, self.solver, self.sensors, self.started = cells, solver, sensors, True
         self._share, self._network = share, network
-        self.ids = [self.ids[slot] for slot in staying] + ids
-        self.slots = dict(zip(self.ids, itertools.count()))
+        if not same_sensors:
+            self.ids = [self.ids[slot] for slot in staying] + ids
+            self.slots = dict(zip(self.ids, itertools.count()))
 
 
 class Living:

@@ -106,6 +106,10 @@ class Partition:
             self._search.reconsider()
         return True
 
+    def bound_is_exact(self) -> bool:
+        """Whether `upper_bound` is proved for the site itself, and not only for its cells."""
+        return self.map.bound_is_exact()
+
     def shares(self) -> tuple[float, ...]:
         """The share of the site that each set in the latest result of `sets` covers."""
         return self.map.shares(self._places)

@@ -34,7 +34,8 @@ class Planner:
         walls: Shapely lines or polygons that block the line of sight.
         algorithm: 'guided', 'paper', 'mcmcc', 'gamdsc' or 'mip'.
         seed: The same seed gives the same plans, unless a time limit cuts a search short.
-        cell_size: The side of the grid's cells. By default an eighth of the sensing range.
+        cell_size: The side of the grid's cells. By default an eighth of the sensing range, and
+            less under a share.
         k: How many sensors of a set must cover each point.
         best_effort: When some of the site cannot be covered, give sets that cover the rest.
             Otherwise there are then no sets.
@@ -45,6 +46,8 @@ class Planner:
         sink: Where the data must get to: its (x, y) position, or with `links` its id.
         communication_range: The longest radio hop, in metres.
         links: Pairs of ids that hear each other, in place of `communication_range`.
+        grid: 'refined' divides the cells that would hide a cover or a set, and 'paper' never does.
+            'auto' is 'refined' unless `cell_size` is given.
 
     Attributes:
         rule: What counts as a cover, as the arguments above say.
@@ -71,12 +74,13 @@ class Planner:
         sink: tuple[float, float] | str | None = None,
         communication_range: float | None = None,
         links: Iterable[tuple[str, str]] | None = None,
+        grid: str = 'auto',
     ) -> None:
         if algorithm not in ALGORITHMS:
             raise ValueError(f'algorithm must be one of {", ".join(ALGORITHMS)}, not {algorithm!r}')
         if not isinstance(seed, numbers.Integral):
             raise ValueError(f'seed must be a whole number, not {seed!r}')
-        self.rule = CoverRule(
+        self.rule: CoverRule = CoverRule(
             region,
             targets,
             measured,
@@ -88,8 +92,9 @@ class Planner:
             sink=sink,
             communication_range=communication_range,
             links=links,
+            grid=grid,
         )
-        warm_up(algorithm)
+        warm_up(algorithm, self.rule.layout.walls is not None)
         self._algorithm: str = algorithm
         self._best_effort: bool = best_effort
         self._partition: Partition = Partition(self.rule, algorithm, seed, parameters)
@@ -139,6 +144,17 @@ class Planner:
             partition.shares(),
             cut_off,
         )
+
+    def bound_is_exact(self) -> bool:
+        """Whether the latest plan's `upper_bound` is proved for the site, not only for its grid.
+
+        A plan that reaches an exact bound is optimal. Otherwise it is optimal on this grid. Targets
+        and measured coverage have no grid. Under a share of an area a proof is seldom at hand.
+        """
+        self._map.change((), ())
+        if self._partition.has_cover or self._best_effort:
+            return self._partition.bound_is_exact()
+        return self._map.lack_of_cover_is_exact()
 
     def fields(self) -> Fields:
         """The fields of the living sensors, with their upper bound and the critical ones."""

@@ -23,14 +23,21 @@ _PATIENCE = 120.0
 
 
 @cache
-def warm_up(algorithm: str) -> None:
-    """Raises a ValueError if the algorithm needs a library that is not installed."""
+def warm_up(algorithm: str, walls: bool = False) -> None:
+    """Load the kernels that an algorithm needs, and with `walls` those for the line of sight.
+
+    Raises:
+        ValueError: The algorithm needs a library that is not installed.
+    """
     if algorithm not in INCREMENTAL:
         from sthga_ros.search import baselines
 
         with _one_process_at_a_time():
             baselines.prepare(algorithm)
     _rehearse()
+    _rehearse_geometry()
+    if walls:
+        _rehearse_walls()
 
 
 @contextlib.contextmanager
@@ -79,3 +86,18 @@ def _rehearse() -> None:
             next(steps)
         solver.give_up_trial()
         partition.sets()
+
+
+@cache
+@_one_process_at_a_time()
+def _rehearse_geometry() -> None:
+    """Run the kernels for sectors, borders and divided cells: two cameras share a triangle."""
+    cameras = [Sensor(str(yaw), 0.3, 0.3, 8.0, yaw, 4.0) for yaw in (0.0, 3.0)]
+    Partition(CoverRule(shapely.Polygon([(0, 0), (1, 0), (0, 1)]))).change(cameras, ())
+
+
+@cache
+@_one_process_at_a_time()
+def _rehearse_walls() -> None:
+    room = shapely.box(0, 0, 1, 1)
+    Partition(CoverRule(room, walls=room.boundary)).change([Sensor('a', 0.5, 0.5, 8.0)], ())

@@ -29,7 +29,7 @@ class CoverageMeter:
     """
 
     def __init__(self, rule: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
-        warm_up('guided')
+        warm_up('guided', rule.layout.walls is not None)
         self.rule = rule
         self._map = Partition(rule if rule.k == 1 else rule.replace(k=1)).map
         self.place(sensors)
@@ -58,7 +58,8 @@ class CoverageMeter:
     def is_cover(self, ids: Collection[str]) -> bool:
         """Whether these sensors meet the rule or, if no group can, cover all that any can."""
         self._load(ids)
-        return bool(complete_sets_of(self._map.solver.incidence, self._chromosome)[1])
+        complete = complete_sets_of(self._map.solver.incidence, self._chromosome)[1]
+        return bool(complete) or self._covers_the_rest_jointly()
 
     def coverage(self, ids: Collection[str]) -> float:
         """The share of the site that these sensors cover, from 0 to 1."""
@@ -80,8 +81,14 @@ class CoverageMeter:
 
     def bound(self, endurance: Mapping[str, float]) -> float:
         """Seconds beyond which no schedule keeps a cover awake, given each sensor's endurance."""
-        supply = np.array([endurance.get(name, 0.0) for name in self._map.ids])
-        return Energy(self._map, supply).life
+        field_map = self._map
+        if field_map.rule.refines:
+            # The cells of this meter must stay as they are, so a copy is divided further.
+            field_map = Partition(field_map.rule).map
+            field_map.change(list(self._map.living_sensors().values()), ())
+            field_map.refine_by(np.array([endurance.get(n, 0.0) + 1e-6 for n in field_map.ids]))
+        supply = np.array([endurance.get(name, 0.0) for name in field_map.ids])
+        return Energy(field_map, supply).life
 
     def life_when_all_awake(self, ends: Mapping[str, float]) -> float:
         """How long coverage would last if each sensor were on from time 0 until its end."""
@@ -99,4 +106,17 @@ class CoverageMeter:
 
     def _blind(self, ids: Collection[str]) -> Array:
         self._load(ids)
-        return np.asarray(self._chromosome.short[:, 1] | self._map.solver.incidence.lacking)
+        lacking = self._map.solver.incidence.lacking
+        if self._covers_the_rest_jointly():
+            return lacking
+        return np.asarray(self._chromosome.short[:, 1] | lacking)
+
+    def _covers_the_rest_jointly(self) -> bool:
+        """Whether the loaded sensors miss cells, but cover each of those between them.
+
+        A scheduler divides cells as its sensors die, so its covers may not be covers of our cells.
+        """
+        short = self._chromosome.short[:, 1]
+        if not self._map.rule.refines or not short.any():
+            return False
+        return self._map.probe(self._chromosome.genes == 1).has_blind_point(short) is False

@@ -71,7 +71,7 @@ def test_updates_give_the_fields_of_a_fresh_build_and_a_valid_plan(
         return chance.uniform(-1, WIDTH + 1), chance.uniform(-1, HEIGHT + 1)
 
     targets = [place() for _ in range(chance.randint(1, 90))] if points else None
-    goal = {'targets': targets} if points else {'region': REGION}
+    goal = {'targets': targets} if points else {'region': REGION, 'grid': 'paper'}
     planner = Planner(**goal, algorithm=algorithm, k=k, best_effort=best_effort, seed=seed)
     living = {}
     for _ in range(12):

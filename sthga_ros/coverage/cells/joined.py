@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -14,7 +15,6 @@ from sthga_ros.coverage.cells.grid import Grid
 from sthga_ros.coverage.cells.pieces import Pieces
 from sthga_ros.coverage.cells.targets import Targets
 from sthga_ros.coverage.geometry.convex import TOLERANCE, ConvexPolygons, concatenate
-from sthga_ros.coverage.geometry.scan import z_order
 from sthga_ros.coverage.geometry.sensed import Sensed
 
 _NO_CELLS = np.empty(0, np.int64)
@@ -43,7 +43,7 @@ class Joined(PlacedCells):
         np.bitwise_xor.at(self.wanted, replaced // TILE, np.int64(1) << replaced % TILE)
         self.count = sum(part.count for part in self._parts) - len(replaced)
 
-    @property
+    @cached_property
     def required(self) -> Array:
         """The tiles of the targets."""
         are_targets = [isinstance(part, Targets) for part in self._parts]
@@ -107,14 +107,3 @@ class Joined(PlacedCells):
             chosen = (cells >= first) & (cells < first + len(part.wanted) * TILE)
             if chosen.any():
                 yield part, chosen, cells[chosen] - first, first
-
-
-def with_pieces(cells: Grid | Joined, replaced: Array, polygons: ConvexPolygons) -> Joined:
-    """These cells, with convex pieces in new tiles at the end in place of some of them."""
-    if isinstance(cells, Grid):
-        cells = Joined(cells, ())
-    more = cells.more
-    if polygons.size:
-        ordered = polygons.take(z_order(polygons.corners[polygons.start[:-1]]))
-        more += (Pieces(ordered, cells.grid, cells.grid.square_area),)
-    return Joined(cells.grid, more, np.concatenate((cells.replaced, replaced)))

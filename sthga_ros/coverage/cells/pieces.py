@@ -7,6 +7,7 @@ import shapely
 
 from sthga_ros.coverage.bits import TILE, Array, Blocks, pack
 from sthga_ros.coverage.cells.base import PlacedCells
+from sthga_ros.coverage.cells.grid import Grid
 from sthga_ros.coverage.cells.shape_index import ShapeIndex
 from sthga_ros.coverage.geometry.convex import TOLERANCE, ConvexPolygons
 from sthga_ros.coverage.geometry.overlay import areal
@@ -19,13 +20,12 @@ class Pieces(PlacedCells):
     Args:
         polygons: At least one. They lie in the region, and keep the tolerance from its border.
             Neighbours in the list should lie close together.
-        squares: The cells that they were cut from, which give the walls and the region.
-        unit: The area of one whole square, in square metres.
+        grid: The grid that they were cut from.
     """
 
-    def __init__(self, polygons: ConvexPolygons, squares: PlacedCells, unit: float) -> None:
-        self.walls, self.site = squares.walls, squares.site
-        self.polygons, self._unit = polygons, unit
+    def __init__(self, polygons: ConvexPolygons, grid: Grid) -> None:
+        self.walls, self.site = grid.walls, grid.site
+        self.polygons, self._square_area = polygons, grid.square_area
         self._index = ShapeIndex(polygons)
         self.count = polygons.size
         self.wanted = pack(np.ones(self.count, bool))
@@ -50,5 +50,5 @@ class Pieces(PlacedCells):
 
     def _measure(self) -> Array:
         sizes = np.zeros(len(self.wanted) * TILE)
-        sizes[: self.count] = shapely.area(self.polygons.to_shapely()) / self._unit
+        sizes[: self.count] = shapely.area(self.polygons.to_shapely()) / self._square_area
         return sizes.reshape(-1, TILE)

@@ -11,7 +11,7 @@ from sthga_ros.coverage.cells.blocks import without_empty
 from sthga_ros.coverage.geometry.convex import TOLERANCE, line_at
 from sthga_ros.coverage.geometry.scan import Frame
 from sthga_ros.coverage.geometry.sensed import Sensed, sides_of
-from sthga_ros.coverage.kernel import inline, kernel
+from sthga_ros.coverage.kernel import inline, kernel, subroutine
 
 SIDE = 8
 
@@ -143,7 +143,7 @@ def _met(low: float, high: float, size: float, first: int, end: int) -> tuple[in
     return int(start), int(stop)
 
 
-@kernel
+@subroutine
 def _fill_outline(
     frame: Frame, sides: Array, window: tuple[int, int, int, int], scratch: Array
 ) -> None:

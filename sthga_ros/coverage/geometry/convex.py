@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
-from sthga_ros.coverage.kernel import inline, kernel
+from sthga_ros.coverage.kernel import inline, subroutine
 
 # Shapes and walls are followed to within this many metres. Each piece is shrunk by as much, so
 # that rounding never decides whether a piece that ends at a wall is in front of it or behind.
@@ -54,6 +54,9 @@ class ConvexPolygons(NamedTuple):
         return np.asarray(shapely.polygons(shapely.linearrings(self.corners, indices=owner)))
 
 
+NO_POLYGONS = ConvexPolygons(np.zeros(1, np.int64), np.empty((0, 2)))
+
+
 def rectangles(bounds: Array) -> ConvexPolygons:
     """Rectangles from float64 (n, 4) of west, south, east and north, shrunk by the tolerance."""
     shrunk = bounds + (TOLERANCE, TOLERANCE, -TOLERANCE, -TOLERANCE)
@@ -75,7 +78,7 @@ def line_at(lines: Array, index: int) -> Line:
     return lines[index, 0], lines[index, 1], lines[index, 2], lines[index, 3]
 
 
-@kernel
+@subroutine
 def centre_of(polygon: Array) -> tuple[float, float]:
     """The mean of a polygon's corners."""
     x = y = 0.0
@@ -85,7 +88,7 @@ def centre_of(polygon: Array) -> tuple[float, float]:
     return x / len(polygon), y / len(polygon)
 
 
-@kernel
+@subroutine
 def bounds_of(polygon: Array) -> Line:
     """The west, south, east and north of a polygon."""
     west = south = math.inf
@@ -96,7 +99,7 @@ def bounds_of(polygon: Array) -> Line:
     return west, south, east, north
 
 
-@kernel
+@subroutine
 def distance_to(segment: Line, x: float, y: float) -> float:
     """How far a point is from a segment."""
     ax, ay, bx, by = segment
@@ -107,7 +110,7 @@ def distance_to(segment: Line, x: float, y: float) -> float:
     return math.sqrt(east * east + north * north)
 
 
-@kernel
+@subroutine
 def meets(segment: Line, polygon: Array, slack: float) -> bool:
     """Whether a segment meets a polygon whose sides are moved out by `slack` metres."""
     ax, ay, bx, by = segment
@@ -128,7 +131,7 @@ def meets(segment: Line, polygon: Array, slack: float) -> bool:
     return first <= last
 
 
-@kernel
+@subroutine
 def left_part(polygon: Array, line: Line, gap: float, out: Array) -> int:
     """Write the part of a polygon that is more than `gap` metres to the left of a line.
 
@@ -177,7 +180,7 @@ def new_stack(room: int) -> Stack:
     return Stack(np.empty((room, 3), np.int64), np.empty((16 * room, 2)))
 
 
-@kernel
+@subroutine
 def start_stack(stack: Stack, polygons: ConvexPolygons, index: int, tag: int) -> int:
     """Make one polygon the only part on a stack. Returns the height: 1, or -1 without room."""
     first, count = polygons.start[index], polygons.start[index + 1] - polygons.start[index]
@@ -196,7 +199,7 @@ def top_of(entries: Array, height: int) -> tuple[slice, int]:
     return slice(entries[height - 1, 0], entries[height - 1, 1]), entries[height - 1, 2]
 
 
-@kernel
+@subroutine
 def split_top(stack: Stack, height: int, line: Line, gap: float, tag: int) -> int:
     """Replace the newest part by what lies more than `gap` metres to either side of a line.
 
@@ -236,7 +239,7 @@ def new_output(room: int) -> Output:
     return Output(np.zeros(room + 1, np.int64), np.empty((6 * room, 2)), np.empty(room, np.int64))
 
 
-@kernel
+@subroutine
 def append(out: Output, count: int, polygon: Array, source: int) -> int:
     """Write a piece after the `count` before it. Returns their new number, or -1 without room."""
     first = out.start[count]

@@ -23,7 +23,7 @@ from sthga_ros.coverage.geometry.convex import (
     start_stack,
     top_of,
 )
-from sthga_ros.coverage.kernel import kernel
+from sthga_ros.coverage.kernel import kernel, subroutine
 
 # A segment this near a piece lies along one of its sides, since pieces are shrunk by the tolerance.
 TOUCHING = 2 * TOLERANCE
@@ -104,7 +104,7 @@ def _cut(
     return count
 
 
-@kernel
+@subroutine
 def _middle_of_gap(piece: Array, walls: Array) -> tuple[bool, Line]:
     """Whether a piece touches two walls that face each other, and the line midway between them."""
     x, y = centre_of(piece)
@@ -120,7 +120,7 @@ def _middle_of_gap(piece: Array, walls: Array) -> tuple[bool, Line]:
     return False, (0.0, 0.0, 0.0, 0.0)
 
 
-@kernel
+@subroutine
 def _face(wall: Line, piece: Array, x: float, y: float) -> tuple[float, float, float]:
     """A wall's unit normal towards the point (x, y) of a piece, and its distance from that point.
 

@@ -22,7 +22,7 @@ from sthga_ros.coverage.geometry.convex import (
 )
 from sthga_ros.coverage.geometry.sweep import in_sight
 from sthga_ros.coverage.geometry.walls import Walls
-from sthga_ros.coverage.kernel import inline, kernel
+from sthga_ros.coverage.kernel import inline, subroutine
 from sthga_ros.coverage.sensor import Sensor
 
 _NO_SIDES = np.empty((0, 4))
@@ -91,7 +91,7 @@ def sides_of(outlines: Array, outline: int) -> slice:
     return slice(outlines[outline, 0], outlines[outline, 1])
 
 
-@kernel
+@subroutine
 def select_sides(sides: Array, box: Line, out: Array) -> int:
     """Copy to `out` the sides that the tests below need for what lies in a box; return how many.
 
@@ -113,7 +113,7 @@ def _passes_east_of(side: Line, x: float, y: float) -> bool:
     return (ay <= y) != (by <= y) and x - ax < (y - ay) * (bx - ax) / (by - ay)
 
 
-@kernel
+@subroutine
 def encloses_point(sides: Array, x: float, y: float) -> bool:
     """Whether a point lies in an outline, or within half the tolerance of it."""
     inside = False
@@ -126,7 +126,7 @@ def encloses_point(sides: Array, x: float, y: float) -> bool:
     return inside
 
 
-@kernel
+@subroutine
 def encloses(sides: Array, polygon: Array) -> tuple[bool, int]:
     """Whether a convex polygon lies wholly in an outline; and a side that meets it, or -1."""
     x, y = centre_of(polygon)
@@ -141,7 +141,7 @@ def encloses(sides: Array, polygon: Array) -> tuple[bool, int]:
     return inside, -1
 
 
-@kernel
+@subroutine
 def in_disc(polygon: Array, x: float, y: float, radius: float) -> bool:
     """Whether a convex polygon lies wholly in a disc."""
     farthest = 0.0

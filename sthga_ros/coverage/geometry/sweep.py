@@ -12,7 +12,7 @@ import numpy as np
 from sthga_ros.coverage.bits import Array, wide
 from sthga_ros.coverage.geometry.convex import distance_to, line_at
 from sthga_ros.coverage.geometry.scan import group_bounds, z_order
-from sthga_ros.coverage.kernel import inline, kernel
+from sthga_ros.coverage.kernel import inline, kernel, subroutine
 
 # How many neighbouring segments share a bounding box in the index.
 _GROUP = 16
@@ -115,7 +115,7 @@ def _direction(bearing: float) -> tuple[float, float]:
     return 1 - abs(rise), rise
 
 
-@kernel
+@subroutine
 def _keep(ax: float, ay: float, bx: float, by: float, count: int, scratch: _Scratch) -> int:
     """Add a segment to the `count` that are near, unless it is seen end on. Returns the count."""
     if ax * by < ay * bx:
@@ -130,7 +130,7 @@ def _keep(ax: float, ay: float, bx: float, by: float, count: int, scratch: _Scra
     return count + 1
 
 
-@kernel
+@subroutine
 def _gather(walls: WallIndex, x: float, y: float, reach: float, scratch: _Scratch) -> int:
     """List the segments in reach and a frame round them. Returns their number; 0 without walls."""
     count, far = wide(0), reach
@@ -152,7 +152,7 @@ def _gather(walls: WallIndex, x: float, y: float, reach: float, scratch: _Scratc
     return count
 
 
-@kernel
+@subroutine
 def _slice_turn(ends: int, scratch: _Scratch) -> int:
     """Divide the turn into slices at the bearings of the segments' ends. Returns their number."""
     bearing, order, slice_of = scratch.bearing, scratch.order, scratch.slice_of
@@ -183,7 +183,7 @@ def _slice_turn(ends: int, scratch: _Scratch) -> int:
     return slices
 
 
-@kernel
+@subroutine
 def _find_nearest(count: int, slices: int, scratch: _Scratch) -> None:
     """Find the nearest segment in each slice. Segments do not cross, so one is nearest all over."""
     ray, distance = scratch.ray, scratch.distance
@@ -203,7 +203,7 @@ def _find_nearest(count: int, slices: int, scratch: _Scratch) -> None:
             index = index + 1 if index + 1 < slices else 0
 
 
-@kernel
+@subroutine
 def _trace(slices: int, x: float, y: float, scratch: _Scratch, sides: Array) -> int:
     """Write the sides of the polygon along the nearest segments. Returns their number."""
     count, shown = 0, -1
