@@ -43,7 +43,7 @@ def result_of(
         unseen=tuple(target_names(site, uncovered_targets(fields))) if site.measured else (),
         cut_off=_cut_off(planner, plan),
         generations=plan.generations,
-        optimal=0 < len(plan.sets) >= plan.upper_bound and site.region is None,
+        optimal=0 < len(plan.sets) >= plan.upper_bound and planner.bound_is_exact(),
         shares=plan.shares,
         blind_spots=spots,
         never_watched_place=place,
