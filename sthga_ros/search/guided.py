@@ -2,7 +2,7 @@
 
 The open sets are the complete ones and the one being completed. A hole is a cell that an open set
 still has to cover. Each required cell has a weight in each set: 1, and more the longer it stays a
-hole. The optional cells of a set have one weight together, which rises while it lacks its share.
+hole. A set that stubbornly lacks only its share of the optional cells goes on by `exchange`.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from sthga_ros.search.chromosome import (
     is_relay,
 )
 from sthga_ros.search.draft import KEPT, Draft, keep, reassign
+from sthga_ros.search.exchange import restart, try_exchange
 from sthga_ros.search.holes import (
     any_blind_tile,
     can_help,
@@ -38,8 +39,9 @@ from sthga_ros.search.holes import (
 )
 from sthga_ros.search.rng import any_bit, below, uniform
 
-# Places in `Guide.tally`: listed holes, open sets, moves ever, and moves that opened a hole.
-_HOLES, _OPEN, _MOVES, _OPENINGS = range(4)
+# Places in `Guide.tally`: listed holes, open sets, moves ever, and the moves that opened a hole in
+# this search and since the newest set was opened.
+_HOLES, _OPEN, _MOVES, _OPENINGS, _OPENINGS_FOR_THIS_SET = range(5)
 
 _WEIGHT_PLANES = 16
 # Work stays among the newest holes, and so in one place, however large the site.
@@ -47,8 +49,18 @@ _RECENT = 96
 # While spares suffice, the best of this many is good enough.
 _SPARES_TRIED = 8
 _OPENINGS_BEFORE_FULL_SEARCH = 16
+_EXCHANGES_PER_MOVE = 12
+_BLIND_TILE_DRAWS = 100
 # All the optional cells of a usual sensor weigh as much as this many required ones, at first.
 _WEIGHT_OF_A_SENSOR = 8.0
+_WORTH_OF_ALLOWANCE = 0.5
+# In exchanges a set weighs this much more for each move that it lacks its share; that fades.
+_SET_WEIGHT_STEP, _SET_WEIGHT_DECAY = 0.003, 0.0003
+# Needing a relay, or being one, counts as this share of a usual sensor's weight.
+_RELAY_SHARE = 0.3
+# Beside a spare's cost of 1 as a relay: that of an open set's member, and of having been taken.
+_SURCHARGE, _RELAY_NOISE = 8.0, 3.0
+_LONGER_TABU = 4
 
 
 class Guide(NamedTuple):
@@ -59,14 +71,14 @@ class Guide(NamedTuple):
     listed: Array  # bool (tiles, sets), whether a pair is in that list
     weights: Array  # int64 (tiles, sets, planes), how often each cell's weight was raised
     depth: Array  # uint8 (tiles, sets), how many of those planes are in use
-    share_weights: Array  # float64 (sets), the weight of the optional cells
+    set_weights: Array  # float64 (sets), for `try_exchange`
+    annealing: Array  # float64 (3), the state of `try_exchange`
     barred: Array  # int64 (sensors), the move until which a sensor must stay where it is
     relay_costs: Array  # float64 (sensors): 1, and more for one that sets keep taking as a relay
     surcharges: Array  # float64 (sets), what it costs besides to take a relay from that set
     tally: Array  # int64
     usual_size: float  # of the optional cells that a sensor covers
     usual_weight: float  # of all that a sensor covers, before any weight is raised
-    tune: Array
 
 
 def new_guide(incidence: Incidence, chromosome: Chromosome) -> Guide:
@@ -79,18 +91,15 @@ def new_guide(incidence: Incidence, chromosome: Chromosome) -> Guide:
         np.zeros((tiles, sets), bool),
         np.empty((tiles, sets, _WEIGHT_PLANES), np.int64),
         np.zeros((tiles, sets), np.uint8),
-        np.ones(sets),
+        np.zeros(sets),
+        np.zeros(3),
         np.zeros(len(chromosome.genes), np.int64),
         np.ones(len(chromosome.roles)),
         np.zeros(sets),
-        np.zeros(4, np.int64),
+        np.zeros(5, np.int64),
         max(size, 1.0),
         cells + _WEIGHT_OF_A_SENSOR * (size > 0),
-        TUNE,
     )
-
-
-TUNE = np.array([0.1, 1.0, 3.0, 0.3, 0.3, 3.0, 0.99, 0.1])
 
 
 @kernel
@@ -147,6 +156,11 @@ def guided_moves(
             continue
         if moves >= max_moves:
             break
+        stubborn = guide.tally[_OPENINGS_FOR_THIS_SET] >= _OPENINGS_BEFORE_FULL_SEARCH
+        if stubborn and is_optional(incidence.share, tile):
+            _exchange(incidence, chromosome, draft, guide, rng, tile, cover_set, frozen)
+            moves += 1
+            continue
         sensor = _choose_sensor(incidence, chromosome, guide, rng, tile, cover_set, frozen)
         if sensor < 0:
             break
@@ -160,10 +174,50 @@ def guided_moves(
         for step in range(relays + 1):
             member = newcomer(incidence, sensor, relays, step)
             if step < relays:
-                cost = guide.relay_costs[member]
-                guide.relay_costs[member] = 1.0 + 0.5 * (cost - 1) + guide.tune[5] * uniform(rng)
+                # Dearer for a while, so that two sets do not keep taking it from each other.
+                before = guide.relay_costs[member]
+                guide.relay_costs[member] = (1.0 + before) / 2 + _RELAY_NOISE * uniform(rng)
             _take(incidence, chromosome, draft, guide, rng, member, cover_set)
     return moves, draft.tally[KEPT]
+
+
+@embedded
+def _exchange(
+    incidence: Incidence,
+    chromosome: Chromosome,
+    draft: Draft,
+    guide: Guide,
+    rng: Array,
+    tile: int,
+    cover_set: int,
+    frozen: int,
+) -> None:
+    """Try some exchanges: the first at this hole, and the others for any open set."""
+    for other in range(len(guide.is_open)):
+        weight = max(guide.set_weights[other] * (1.0 - _SET_WEIGHT_DECAY), 1.0)
+        lacking = excess(incidence, chromosome, other) > 0
+        guide.set_weights[other] = guide.is_open[other] * (weight + lacking * _SET_WEIGHT_STEP)
+    for attempt in range(_EXCHANGES_PER_MOVE):
+        if attempt:
+            cover_set = 1 + below(rng, len(guide.is_open) - 1)
+            tile = below(rng, len(incidence.size))
+            for _ in range(_BLIND_TILE_DRAWS * (attempt & 1)):
+                if chromosome.short[tile, cover_set]:
+                    break
+                tile = below(rng, len(incidence.size))
+        if guide.is_open[cover_set]:
+            try_exchange(
+                incidence,
+                chromosome,
+                draft,
+                guide.set_weights,
+                guide.annealing,
+                guide.usual_size,
+                tile,
+                cover_set,
+                frozen,
+                rng,
+            )
 
 
 @embedded
@@ -187,23 +241,12 @@ def _take(
         for tile in incidence.tile[incidence.start[sensor] : incidence.start[sensor + 1]]:
             _list_holes(incidence, chromosome, guide, tile, source)
         _raise_weights(incidence, chromosome, guide)
+        guide.tally[_OPENINGS_FOR_THIS_SET] += 1
         if not has_local_effects(incidence):
-            # A move seldom just undoes the last one here, so cycles are longer.
-            guide.barred[sensor] += below(rng, int(guide.tune[2]) + 1)
-            _look_over_sets(incidence, chromosome, guide, source)
-
-
-@subroutine
-def _look_over_sets(
-    incidence: Incidence, chromosome: Chromosome, guide: Guide, source: int
-) -> None:
-    """List the holes that a set has far from the sensor that left it, and weigh the shares anew."""
-    if chromosome.totals[source, MISSING]:
-        _list_all_holes(incidence, chromosome, guide, source)
-    for cover_set in range(1, len(guide.is_open)):
-        weight = 1.0 + (guide.share_weights[cover_set] - 1.0) * guide.tune[6]
-        lacking = guide.is_open[cover_set] and excess(incidence, chromosome, cover_set) > 0
-        guide.share_weights[cover_set] = weight + (guide.tune[7] if lacking else 0.0)
+            # A lost relay opens holes far away, and cycles of moves are longer.
+            guide.barred[sensor] += below(rng, _LONGER_TABU)
+            if chromosome.totals[source, MISSING]:
+                _list_all_holes(incidence, chromosome, guide, source)
 
 
 @inline
@@ -212,12 +255,11 @@ def _forget(incidence: Incidence, chromosome: Chromosome, guide: Guide, frozen: 
         guide.listed[guide.holes[index, 0], guide.holes[index, 1]] = False
     if guide.tally[_OPENINGS]:
         guide.depth[:] = 0
-        guide.share_weights[:] = 1.0
     guide.tally[_HOLES] = guide.tally[_OPEN] = guide.tally[_OPENINGS] = 0
     for cover_set in range(1, len(guide.is_open)):
         complete = guide.is_open[cover_set] = is_cover(incidence, chromosome, cover_set)
         guide.tally[_OPEN] += complete
-        guide.surcharges[cover_set] = np.inf if cover_set == frozen else complete * 8.0
+        guide.surcharges[cover_set] = np.inf if cover_set == frozen else complete * _SURCHARGE
 
 
 @inline
@@ -229,8 +271,10 @@ def _open_nearest_to_complete(incidence: Incidence, chromosome: Chromosome, guid
         if not guide.is_open[cover_set] and lacking < fewest:
             best, fewest = cover_set, lacking
     guide.is_open[best] = True
-    guide.surcharges[best] = max(guide.surcharges[best], 8.0)
+    guide.surcharges[best] = max(guide.surcharges[best], _SURCHARGE)
     guide.tally[_OPEN] += 1
+    guide.tally[_OPENINGS_FOR_THIS_SET] = 0
+    restart(guide.annealing, len(chromosome.genes))
     _list_all_holes(incidence, chromosome, guide, wide(best))
 
 
@@ -353,7 +397,7 @@ def _weigh(
     # What lies within the allowance counts for little: it only makes room for later moves.
     over = excess(incidence, chromosome, cover_set)
     needed = max(size + min(over, 0), 0) if leaving else min(size, max(over, 0))
-    weighed = guide.share_weights[column] * (needed + guide.tune[0] * size)
+    weighed = needed + _WORTH_OF_ALLOWANCE * size
     return float(total + _WEIGHT_OF_A_SENSOR * weighed / guide.usual_size)
 
 
@@ -406,12 +450,12 @@ def _best_sensor(
         if source == cover_set:
             score *= 2  # It was cut off, and others are likely to come back with it.
         elif score >= highest and needs_relays(incidence, chromosome, sensor, cover_set):
-            score -= guide.tune[3] * guide.usual_weight
+            score -= _RELAY_SHARE * guide.usual_weight
         counted = guide.is_open[source] and not is_cut_off(incidence, chromosome, sensor)
         if score >= highest and counted:
             score -= _weigh(incidence, chromosome, guide, sensor, source, True)
             if score >= highest and is_relay(incidence, chromosome, sensor):
-                score -= guide.tune[4] * guide.usual_weight
+                score -= _RELAY_SHARE * guide.usual_weight
         if score > highest:
             best, highest, ties = sensor, score, 1
         elif score == highest:
