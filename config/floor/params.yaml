@@ -2,7 +2,7 @@
 #   ./run sim params_file:=config/floor/params.yaml
 # The map and the table come from these commands, run in this folder:
 #   sthga generate floor -o floor.yaml
-#   sthga generate --region floor.yaml --count 200 --range 6 --seed 3 -o sensors.csv
+#   sthga generate --region floor.yaml --count 200 --range 6 --seed 13 -o sensors.csv
 /**:
   ros__parameters:
     sensors: config/floor/sensors.csv
@@ -12,6 +12,6 @@
 
     # One node speaks for all the sensors, and their batteries last a few seconds each.
     gateway: 'true'
-    endurance_min: 3.0
-    endurance_max: 5.0
+    endurance_min: 4.0
+    endurance_max: 7.0
     failure_rate: 0.0

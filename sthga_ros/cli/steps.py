@@ -52,7 +52,7 @@ def say_tiny_area_note(planner: Planner, fields: Fields) -> None:
     """Name --min-coverage, if a tiny area costs the site most of its sets."""
     from sthga_ros.planning.tiny_area import tiny_area_note
 
-    if note := tiny_area_note(planner.rule, fields):
+    if note := tiny_area_note(planner.rule, fields, sensors=list(planner.sensors.values())):
         say(f'note: {note}')
 
 
@@ -112,7 +112,10 @@ def describe_blind_spots(spots: BlindSpots, duration: Callable[[float], str]) ->
     never = f'{percent(spots.never_watched)} of the site' if spots.never_watched else 'nothing'
     longest = duration(spots.longest_unwatched)
     if spots.never_watched_coverable:
-        never += f' ({percent(spots.never_watched_coverable)} of the site could be covered)'
+        if spots.never_watched_coverable < spots.never_watched - 1e-12:
+            never += f' ({percent(spots.never_watched_coverable)} of the site could be covered)'
+        else:
+            never += ', all of which could be covered'
         longest += f', which is all the time; elsewhere {duration(spots.longest_gap)}'
     elif spots.never_watched:
         never += ', which no sensor covers'

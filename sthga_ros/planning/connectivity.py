@@ -7,11 +7,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
-import numpy as np
-
-from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 
 
@@ -52,27 +49,6 @@ def cut_off(
         if stranded := _unreached(members, sink, communication_range):
             found[index] = stranded
     return found
-
-
-def next_hops(radio: Radio, sensors: Sequence[Sensor]) -> dict[str, Sensor | None]:
-    """Where each sensor sends its data, on a path of the fewest hops through these sensors.
-
-    Returns:
-        By id, the next sensor, or None for the sink itself. Those that are cut off are left out.
-    """
-    one, other = radio.pairs(sensors)
-    sender, receiver = np.concatenate((one, other)), np.concatenate((other, one))
-    places = np.array([(sensor.x, sensor.y) for sensor in sensors]).reshape(-1, 2)
-    # The shortest link is written last, and so wins among paths of equal hops.
-    order = np.argsort(-np.hypot(*(places[sender] - places[receiver]).T), kind='stable')
-    sender, receiver = sender[order], receiver[order]
-    reached = radio.hear_sink(sensors)
-    hops: dict[str, Sensor | None] = {sensors[index].id: None for index in np.flatnonzero(reached)}
-    while (new := reached[receiver] & ~reached[sender]).any():
-        for source, target in zip(sender[new].tolist(), receiver[new].tolist(), strict=True):
-            hops[sensors[source].id] = sensors[target]
-        reached[sender[new]] = True
-    return hops
 
 
 def _unreached(sensors: list[Sensor], sink: tuple[float, float], hop: float) -> frozenset[str]:

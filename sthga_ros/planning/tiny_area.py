@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 
 from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
+from sthga_ros.coverage.sensor import Sensor
+from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.set_report import fields_by_sensor
+from sthga_ros.search.options import Budget
 
 # The share that is suggested, and the lower one for a site whose holes would use up that allowance.
 _SHARE, _LOWER_SHARE = 0.98, 0.95
@@ -19,9 +23,13 @@ _CONTRAST = 3
 _LEAST_GAIN = 2
 # How often the greedy may weigh a sensor. It keeps the sets that it has by then.
 _MOST_STEPS = 30_000
+# The limits of the brief search: on the number of sensors, and on its evaluations.
+_MOST_SEARCHED, _EVALUATIONS = 2000, 1000
 
 
-def tiny_area_note(rule: CoverRule, fields: Fields, flag: str = '--min-coverage ') -> str | None:
+def tiny_area_note(
+    rule: CoverRule, fields: Fields, flag: str = '--min-coverage ', sensors: Sequence[Sensor] = ()
+) -> str | None:
     """One sentence if a tiny part of a region costs most of the sets, and otherwise None.
 
     An ordinary site costs one pass over the fields. Only when there is something to say does a
@@ -31,6 +39,8 @@ def tiny_area_note(rule: CoverRule, fields: Fields, flag: str = '--min-coverage 
         rule: What counts as a cover. Nothing is said if it already has a share, or no region.
         fields: Those of the living sensors.
         flag: How the user would write the setting, up to its value: `min_coverage:=` for a node.
+        sensors: The living sensors. If given, and not too many, the site is also solved briefly at
+            the share. That can take a second, and among walls its finer grid finds far more sets.
     """
     if rule.min_coverage < 1 or rule.layout.region is None:
         return None
@@ -49,12 +59,25 @@ def tiny_area_note(rule: CoverRule, fields: Fields, flag: str = '--min-coverage 
     else:
         return None
     sets = _greedy_set_count(fields, share)
+    is_searched = 0 < len(sensors) <= _MOST_SEARCHED
+    if is_searched:
+        found = _searched_set_count(rule.replace(min_coverage=share), sensors)
+        sets = found if rule.connected else max(sets, found)
     if sets < max(_LEAST_GAIN * bound, 1):
         return None
-    gain = f'at least {sets} set{"s" if sets > 1 else ""}'
-    if rule.connected:
-        gain = f'{gain.removeprefix("at least ")}, less what the relays cost'
+    gain = f'{sets} set{"s" if sets > 1 else ""}'
+    is_proved = is_searched or not rule.connected
+    gain = f'at least {gain}' if is_proved else f'{gain}, less what the relays cost'
     return f'Only {cause}: {flag}{share:g} would give {gain}'
+
+
+def _searched_set_count(rule: CoverRule, sensors: Sequence[Sensor]) -> int:
+    partition = Partition(rule)
+    partition.change(sensors, ())
+    if not partition.has_cover:
+        return 0
+    partition.search(Budget(None, _EVALUATIONS))
+    return partition.set_count
 
 
 def _percent(share: float) -> str:

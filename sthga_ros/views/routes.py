@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sthga_ros.coverage.radio import Radio
+from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.views.palette import State
 from sthga_ros.views.scene import Scene
 
@@ -32,9 +35,6 @@ def routes_of(scene: Scene) -> Routes:
     awake = scene.by_state[State.AWAKE]
     if scene.radio is None or len(awake) > _MOST_AWAKE:
         return Routes(np.empty((0, 2, 2)))
-    # Imported late, since the planning package loads numba.
-    from sthga_ros.planning.connectivity import next_hops
-
     hops, lines = next_hops(scene.radio, awake), []
     for sensor in awake:
         if sensor.id in hops and (
@@ -46,3 +46,24 @@ def routes_of(scene: Scene) -> Routes:
         frozenset(hop.id for hop in hops.values() if hop),
         frozenset(sensor.id for sensor in awake if sensor.id not in hops),
     )
+
+
+def next_hops(radio: Radio, sensors: Sequence[Sensor]) -> dict[str, Sensor | None]:
+    """Where each sensor sends its data, on a path of the fewest hops through these sensors.
+
+    Returns:
+        By id, the next sensor, or None for the sink itself. Those that are cut off are left out.
+    """
+    one, other = radio.pairs(sensors)
+    sender, receiver = np.concatenate((one, other)), np.concatenate((other, one))
+    places = np.array([(sensor.x, sensor.y) for sensor in sensors]).reshape(-1, 2)
+    # The shortest link is written last, and so wins among paths of equal hops.
+    order = np.argsort(-np.hypot(*(places[sender] - places[receiver]).T), kind='stable')
+    sender, receiver = sender[order], receiver[order]
+    reached = radio.hear_sink(sensors)
+    hops: dict[str, Sensor | None] = {sensors[index].id: None for index in np.flatnonzero(reached)}
+    while (new := reached[receiver] & ~reached[sender]).any():
+        for source, target in zip(sender[new].tolist(), receiver[new].tolist(), strict=True):
+            hops[sensors[source].id] = sensors[target]
+        reached[sender[new]] = True
+    return hops

@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.connectivity import cut_off, next_hops
+from sthga_ros.planning.connectivity import cut_off
 
 
 def named(places):
@@ -46,9 +45,3 @@ def test_handles_a_large_set_at_short_and_long_range(hop):
 def test_bad_input_is_refused_by_name(ids, sink, hop, cause):
     with pytest.raises(ValueError, match=cause):
         cut_off([ids], named([(0, 0)]), sink, hop)
-
-
-def test_data_takes_the_fewest_hops_and_those_cut_off_have_none():
-    sensors = named([(4, 0), (8, 0), (4, 3), (30, 0)])
-    hops = next_hops(Radio((0, 0), 5), list(sensors.values()))
-    assert hops == {'0': None, '2': None, '1': sensors['0']}

@@ -137,9 +137,7 @@ class Raster:
         for part in shapely.get_parts(shapely.get_parts(shape)):
             if part.area:
                 rows, columns = self._window(*part.bounds)
-                shapely.prepare(part)
-                x, y = self._x[columns], self._y[rows, None]
-                found[rows, columns] |= shapely.intersects_xy(part, x, y)
+                found[rows, columns] |= _filled(part, self._x[columns], self._y[rows])
         return found
 
     def _counts(self) -> tuple[int, int]:
@@ -159,7 +157,7 @@ class Raster:
         across, up = self._x[columns], self._y[rows, None]
         sensed = (across - x) ** 2 <= reach**2 - (up - y) ** 2
         if shaped is not None:
-            sensed &= shapely.intersects_xy(shaped.polygon, across, up)
+            sensed &= _filled(shaped.polygon, across, self._y[rows])
         (np.add if step > 0 else np.subtract)(
             self.depth[rows, columns], sensed, out=self.depth[rows, columns]
         )
@@ -181,3 +179,24 @@ class Raster:
             span(south - self.south, north - self.south),
             span(west - self.west, east - self.west),
         )
+
+
+def _filled(shape: shapely.Geometry, x: Any, y: Any) -> Any:
+    """bool (len(y), len(x)): which points of a grid with rising x and y lie in the polygons.
+
+    A point is inside if an odd number of edges cross its row to the west of it. Counting those is
+    far quicker than asking shapely about each point.
+    """
+    corners, ring = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(shape)), return_index=True
+    )
+    is_edge = ring[1:] == ring[:-1]
+    start, end = corners[:-1][is_edge], corners[1:][is_edge]
+    first, last = np.sort(np.searchsorted(y, (start[:, 1], end[:, 1])), axis=0)
+    edge = np.repeat(np.arange(len(start)), last - first)
+    row = np.arange(len(edge)) + (last - np.cumsum(last - first))[edge]
+    (x0, y0), (x1, y1) = start[edge].T, end[edge].T
+    column = np.searchsorted(x, x0 + (y[row] - y0) / (y1 - y0) * (x1 - x0))
+    crossings = np.zeros((len(y), len(x) + 1), bool)
+    np.logical_xor.at(crossings, (row, column), True)
+    return np.logical_xor.accumulate(crossings, axis=1)[:, :-1]

@@ -10,6 +10,7 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.views import palette
 from sthga_ros.views.live.frame import Painter
 from sthga_ros.views.palette import State
+from sthga_ros.views.routes import next_hops
 from sthga_ros.views.scene import Scene
 from support.pictures import where
 
@@ -35,3 +36,10 @@ def test_a_relay_is_marked_and_what_is_sensed_without_one_does_not_count():
     assert pixels(palette.RADIO, 'wide', 'hop', **rule) > 100
     assert pixels(palette.UNCOVERED, 'wide', 'hop', **rule) < 100
     assert pixels(palette.SENSED, 'wide', **rule) < 100
+
+
+def test_data_takes_the_fewest_hops_and_those_cut_off_have_none():
+    sensors = [
+        Sensor(str(i), *place, 1) for i, place in enumerate([(4, 0), (8, 0), (4, 3), (30, 0)])
+    ]
+    assert next_hops(Radio((0, 0), 5), sensors) == {'0': None, '2': None, '1': sensors[0]}
