@@ -31,7 +31,7 @@ from sthga_ros.search.options import SthgaParameters
 from sthga_ros.views.words import percent, some
 
 if TYPE_CHECKING:
-    from sthga_ros.planning import Plan
+    from sthga_ros.planning import Plan, Planner
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -89,7 +89,7 @@ def run(args: argparse.Namespace) -> int:
             say(f'warning: {holes}')
     say_tiny_area_note(planner, fields)
     if not plan.sets:
-        _advise(site, plan)
+        _advise(site, planner, plan)
     for index, ids in result.cut_off.items():
         say(f'warning: in set {index + 1}, these cannot reach the sink: {some(sorted(ids))}')
     if result.cut_off:
@@ -116,7 +116,7 @@ def _check_destination(path: str, site: Site) -> None:
                 raise ValueError(f'{path} holds the {name}, and will not be overwritten')
 
 
-def _advise(site: Site, plan: Plan) -> None:
+def _advise(site: Site, planner: Planner, plan: Plan) -> None:
     if plan.coverage == 0:
         say('Check that the positions and the ranges are in metres, and in one frame.')
         return
@@ -124,6 +124,7 @@ def _advise(site: Site, plan: Plan) -> None:
         say(f'All the sensors together cover {percent(plan.coverage)}: lower --min-coverage.')
     say('--best-effort schedules the rest, and `sthga explain --add N` says where sensors lack.')
     if site.region is not None:
-        say('A cell counts only when wholly in range, so a smaller --cell-size may close slivers.')
+        if not planner.bound_is_exact():
+            say('The holes may be of this grid only: a smaller --cell-size may close them.')
         if site.walls is not None and not site.settings.clearance:
             say('--clearance leaves out the notches along walls: try one cell of the map.')

@@ -81,7 +81,7 @@ def _searched_set_count(rule: CoverRule, sensors: Sequence[Sensor]) -> int:
 
 
 def _percent(share: float) -> str:
-    return f'{max(share, 1e-4):.2%}'
+    return np.format_float_positional(100 * share, 2, fractional=False, trim='-') + '%'
 
 
 def _greedy_set_count(fields: Fields, share: float) -> int:

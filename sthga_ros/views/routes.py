@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -61,7 +62,7 @@ def next_hops(radio: Radio, sensors: Sequence[Sensor]) -> dict[str, Sensor | Non
     order = np.argsort(-np.hypot(*(places[sender] - places[receiver]).T), kind='stable')
     sender, receiver = sender[order], receiver[order]
     reached = radio.hear_sink(sensors)
-    hops: dict[str, Sensor | None] = {sensors[index].id: None for index in np.flatnonzero(reached)}
+    hops: dict[str, Sensor | None] = {s.id: None for s in itertools.compress(sensors, reached)}
     while (new := reached[receiver] & ~reached[sender]).any():
         for source, target in zip(sender[new].tolist(), receiver[new].tolist(), strict=True):
             hops[sensors[source].id] = sensors[target]

@@ -24,7 +24,7 @@ def note(sensors, region=ROOM | CLOSET, **rule):
 def test_names_the_flag_and_a_gain_that_the_planner_delivers(k, sets):
     sensors = [*IN_ROOM, IN_CLOSET, Sensor('second', 30, 0, 8)][: 12 + k]
     assert note(sensors, k=k) == (
-        'Only 0.50% of the region limits the sets to 1: '
+        'Only 0.5% of the region limits the sets to 1: '
         f'--min-coverage 0.98 would give at least {sets} sets'
     )
     assert len(Planner(ROOM | CLOSET, min_coverage=0.98, k=k).update(sensors).sets) == sets

@@ -1,6 +1,7 @@
 """Programs and files made for a release keep working. record.py says how to add a release."""
 
 import csv
+import importlib.util
 import json
 import shlex
 import shutil
@@ -9,6 +10,7 @@ import pytest
 import yaml
 
 from sthga_ros.files.results.saved import read_result
+from sthga_ros.nodes.devices.settings import AUTOMATIC
 from sthga_ros.nodes.launching import arguments, composition
 from sthga_ros.resources import share_folder
 from support import released
@@ -77,7 +79,14 @@ def test_a_result_that_is_saved_today_has_the_released_keys_and_columns(
 
 @each_release
 def test_a_devices_file_means_what_it_meant(release):
-    assert broken(stored(release, 'devices.json'), released.devices(release / 'inputs')) == []
+    now = released.devices(release / 'inputs')
+    # A `repeat` that is not stated is left to the switch, whose default needs ROS to import.
+    if importlib.util.find_spec('rclpy'):
+        from sthga_ros.nodes.devices.switch import REPEAT as repeat
+    else:
+        repeat = 2.0
+    now.update({key: repeat for key in now if key.endswith('repeat') and now[key] == AUTOMATIC})
+    assert broken(stored(release, 'devices.json'), now) == []
 
 
 @each('config/*.yaml')

@@ -19,6 +19,7 @@ from sthga_ros.resources import share_folder
 RELEASES = sorted(
     path.parent for path in (Path(__file__).parents[1] / 'released').glob('*/manual.json')
 )
+_TYPES = (bool, int, float, str)
 _POSITIONAL = ('POSITIONAL_ONLY', 'POSITIONAL_OR_KEYWORD')
 
 
@@ -146,7 +147,9 @@ def launch_arguments():
     found = {}
     for path in sorted((share_folder() / 'launch').glob('*.launch.py')):
         for name, item in arguments.settings_of(launch_settings(path)[0]).items():
-            found[f'{path.name} {name}'] = type(item.default).__name__
+            found[f'{path.name} {name}'] = next(
+                t for t in _TYPES if isinstance(item.default, t)
+            ).__name__
             found.update({f'{path.name} {name}:={choice}': 'choice' for choice in item.choices})
     return found
 
