@@ -36,15 +36,6 @@ def pytest_pycollect_makemodule(module_path, parent):
     return None
 
 
-@pytest.fixture(scope='session')
-def shared():
-    """The folder of reference cases and sites beside the checkout."""
-    folder = TESTS.parents[1] / 'shared'
-    if not (folder / 'cases').is_dir():
-        pytest.skip('needs the reference cases in ../shared')
-    return folder
-
-
 @pytest.fixture
 def ros_env(monkeypatch, tmp_path_factory):
     """Keep the test's DDS traffic on this machine, in a domain of its own. Gives the domain id."""

@@ -55,6 +55,8 @@ def load_interfaces() -> Path:
             'Set XDG_CACHE_HOME to a folder that you may write to'
         ) from error
     activate(prefix, os.environ)
+    # For the type of /tf, which is built there too where ROS 2 lacks it.
+    sys.path.append(str(python_folder(prefix)))
     # LD_LIBRARY_PATH is read only at start-up, but a library that is loaded is found by its name.
     for library in sorted(prefix.glob('lib/*.so')):
         ctypes.CDLL(str(library))

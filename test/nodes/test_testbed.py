@@ -157,10 +157,12 @@ def test_the_sets_follow_a_map_that_changes(stack):
 
     publish_floor(maps, unknown_columns=42)
     bench.until(lambda: bench.schedule and in_sets() == {'store_1', 'store_2', 'rover'}, PATIENCE)
-    assert len(members(bench.schedule, settle(bench, 9, 3))) == 1
+    active_set = settle(bench, 9, 3)
+    assert len(members(bench.schedule, active_set)) == 1
     publish_floor(maps)
     bench.until(lambda: len(in_sets()) == 9)
-    assert len(members(bench.schedule, settle(bench, 9, 3))) == 3
+    active_set = settle(bench, 9, 3)
+    assert len(members(bench.schedule, active_set)) == 3
 
 
 @needs_ros2
