@@ -22,6 +22,7 @@ from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.control.snapshot import SensorState, Snapshot
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.control.warning_log import WarningLog
+from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
@@ -262,6 +263,10 @@ class Scheduler:
     def holes(self) -> shapely.Geometry:
         """What the living sensors cannot cover: polygons or target points. Empty on standby."""
         return self._leadership.holes() if self._leadership else shapely.GeometryCollection()
+
+    def fields(self) -> Fields | None:
+        """A copy of the living sensors' fields, which may go to another thread. None on standby."""
+        return self._leadership.fields() if self._leadership else None
 
     def _advance(self, now: float) -> float:
         """Take the caller's time, and return the seconds since the first call."""

@@ -48,6 +48,9 @@ class Snapshot:
         life_left: An upper bound on the seconds of coverage left; infinite if no endurance is
             known, and 0 without a cover.
         holes_key: Compares equal for as long as `Scheduler.holes` would give the same.
+        active_share: The share of the site that the active set covers, from 0 to 1.
+        generations: How many generations of STHGA have run since the lead or the rule began.
+        cut_off: Where sets must be connected, the ids that no living relays link to the sink.
     """
 
     leading: bool
@@ -65,3 +68,6 @@ class Snapshot:
     changes: int = 0
     life_left: float = math.inf
     holes_key: object = field(default=None, repr=False)
+    active_share: float = 0.0
+    generations: int = 0
+    cut_off: frozenset[str] = frozenset()

@@ -5,18 +5,16 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from rclpy.node import Node
 
 from sthga_ros import msg
 from sthga_ros.control.messages import check_id
-from sthga_ros.control.options import ControlSettings
-from sthga_ros.files import SiteSettings, read_site
+from sthga_ros.files import Site, SiteSettings
 from sthga_ros.nodes.common import convert, runtime, topics
 from sthga_ros.nodes.common.parameters import declare
-from sthga_ros.nodes.options import FrameSettings
-from sthga_ros.settings import setting
+from sthga_ros.nodes.common.site_source import SiteSource
+from sthga_ros.nodes.options import ListenerSettings
 from sthga_ros.views.live.frame import Painter, indexed
 from sthga_ros.views.live.gif import Recording
 from sthga_ros.views.live.state import LiveField
@@ -30,13 +28,6 @@ _SHORTEST_PAUSE = 0.25
 _CPU_SHARE = 0.1
 
 
-@dataclass(frozen=True)
-class _Listening(FrameSettings):
-    status_timeout: float = setting(
-        ControlSettings.status_timeout, 'Seconds of silence until a sensor is shown dead.', 0.01
-    )
-
-
 class FieldView(Node):
     """Listens to the sensors and the scheduler, and publishes nothing."""
 
@@ -44,8 +35,10 @@ class FieldView(Node):
         super().__init__('field_view')
         self.failed = False
         self._settings = declare(self, ViewSettings)
-        listening = declare(self, _Listening)
-        site = Scene.of(read_site(declare(self, SiteSettings)))
+        listening = declare(self, ListenerSettings)
+        self._newest_site = Scene()
+        SiteSource(self, declare(self, SiteSettings), listening, self._take_site)
+        self._site = site = self._newest_site
         self._frame_id = listening.frame_id
         self._time = runtime.NodeTime(self)
         self._field = LiveField(site, listening.status_timeout)
@@ -53,7 +46,7 @@ class FieldView(Node):
         self._frame = self._painter.draw(site, self._field.caption)
         self._drawn: object = None
         self._started: float | None = None
-        self._next_draw = 0.0
+        self._next_draw = self._frame_cost = 0.0
         self._recording = Recording(self._settings.record) if self._settings.record else None
         self._window = self._open_window()
         # Best effort hears every publisher, and a slow viewer then never holds one up.
@@ -77,6 +70,9 @@ class FieldView(Node):
         if self._window:
             self._window.close()
         super().destroy_node()
+
+    def _take_site(self, site: Site) -> None:
+        self._newest_site = Scene.of(site)
 
     def _open_window(self) -> Window | None:
         if not self._settings.wants_window:
@@ -130,12 +126,17 @@ class FieldView(Node):
         if time.monotonic() >= self._next_draw:
             began = time.thread_time()
             self._draw()
-            pause = (time.thread_time() - began) / _CPU_SHARE
+            # One slow frame, such as the first among walls, must not freeze the view.
+            before, self._frame_cost = self._frame_cost, time.thread_time() - began
+            pause = min(before, self._frame_cost) / _CPU_SHARE
             self._next_draw = time.monotonic() + max(pause, _SHORTEST_PAUSE)
         if self._window and watched:
             self._window.show(self._frame)
 
     def _draw(self) -> None:
+        if self._site is not self._newest_site:
+            self._site = self._newest_site
+            self._field.set_site(self._site)
         now = self._time.now()
         scene, caption = self._field.scene(now), self._field.caption
         # The clock and the recording start with the first sensor, not with an empty field.

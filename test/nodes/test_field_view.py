@@ -5,12 +5,15 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
+from nav_msgs.msg import OccupancyGrid
 from PIL import ImageGrab
 
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.msg import SensorPose, SensorPoseArray, SensorStatus, SensorStatusArray
 from sthga_ros.nodes.common import convert, topics
 from sthga_ros.views.palette import SENSED, UNCOVERED
+from support.handmade import grid_of
+from support.live import PATIENCE, write_table
 from support.pictures import frames_of, where
 from support.processes import executable, running
 from support.testbed import ACTIVE, FAILED, open_bench
@@ -75,13 +78,30 @@ def test_the_window_and_the_recording_follow_the_field(bench, display, tmp_path)
 
 
 def test_it_records_with_no_display_and_saves_on_sigterm(bench, tmp_path):
-    report_one_sensor(bench)
-    with field_view(record=tmp_path / 'a.gif', status_timeout=60) as view:
-        bench.until(lambda: 'Ignored' in view.output())
-        bench.wait(2)
+    table = write_table(tmp_path / 'a.csv', [Sensor('a', 10, 10, 15)])
+    statuses = [SensorStatus(id='a', mode=ACTIVE), SensorStatus()]
+    bench.stream(topics.STATUS, SensorStatusArray(sensors=statuses))
+    with field_view(record=tmp_path / 'a.gif', sensors=table, status_timeout=600) as view:
+        bench.until(lambda: 'Ignored' in view.output(), PATIENCE)
         view.send_signal(signal.SIGTERM)
         assert view.wait(60) == 0
     assert mostly(frames_of(tmp_path / 'a.gif')[-1][0], SENSED)
+
+
+def test_it_follows_the_map_on_region_topic(bench, tmp_path):
+    table = write_table(tmp_path / 'a.csv', [Sensor('a', 2, 5, 6)])
+    statuses = [SensorStatus(id='a', mode=ACTIVE), SensorStatus()]
+    bench.stream(topics.STATUS, SensorStatusArray(sensors=statuses))
+    maps = bench.node.create_publisher(OccupancyGrid, 'map', topics.LATCHED)
+    settings = {'region': "''", 'region_topic': 'map', 'walls': 'region', 'status_timeout': 600}
+    with field_view(record=tmp_path / 'a.gif', sensors=table, **settings) as view:
+        for columns, area in ((4, '40.0 m2'), (20, '200.0 m2')):
+            maps.publish(grid_of(range(columns)))
+            bench.until(lambda: area in view.output(), PATIENCE)  # noqa: B023
+        bench.until(lambda: 'Ignored' in view.output())
+    last = frames_of(tmp_path / 'a.gif')[-1][0]
+    # The sensor covers about 37% of the second map, and all of the first.
+    assert 1.4 < where(last, UNCOVERED).sum() / where(last, SENSED).sum() < 2
 
 
 @pytest.mark.parametrize(

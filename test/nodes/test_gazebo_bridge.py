@@ -70,7 +70,7 @@ def test_pose_and_endurance_are_those_of_the_model(bench):
     bench.other.pose.pose.position.x = 7.5
     bench.other.battery.charge = 0.005
     bench.until(lambda: bench.place(OTHER) == (7.5, 0) and bench.statuses[OTHER].endurance < 36.1)
-    assert bench.place('a') == (0, 0)
+    bench.until(lambda: bench.place('a') == (0, 0))
 
 
 def test_an_order_is_repeated_until_the_battery_confirms_it(bench):

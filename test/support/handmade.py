@@ -1,5 +1,6 @@
 """Sensors as an outside program would write them: the fewest fields, and no code of the package."""
 
+from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from sthga_ros.coverage.sensor import Sensor
@@ -17,6 +18,14 @@ def pose_of(sensor):
     entry = SensorPose(id=sensor.id, range=sensor.range)
     entry.pose.position.x, entry.pose.position.y = sensor.x, sensor.y
     return entry
+
+
+def grid_of(free_columns, frame_id='map', free=0):
+    """A map of 20 x 10 m, occupied but for these columns, which have the occupancy `free`."""
+    grid = OccupancyGrid(data=[free if x in free_columns else 100 for x in range(20)] * 10)
+    grid.header.frame_id = frame_id
+    grid.info.width, grid.info.height, grid.info.resolution = 20, 10, 1.0
+    return grid
 
 
 class Handmade:

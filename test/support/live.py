@@ -1,7 +1,12 @@
-"""Starts the package's nodes as processes, and watches what a scheduler publishes."""
+"""Starts the package's nodes as processes, and watches what a scheduler publishes.
+
+Topics and logs reach a test in any order. Having waited for one, a test may assert only on that
+same message: for anything else it must wait again.
+"""
 
 import json
 import signal
+from collections import defaultdict
 from contextlib import ExitStack
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -10,6 +15,7 @@ from rclpy.parameter import Parameter
 
 from sthga_ros.msg import Holes, Schedule, SensorStatus, SensorStatusArray
 from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.convert import seconds_of
 from support.geometry import blind_points
 from support.probe import Probe
 from support.processes import executable, running
@@ -72,12 +78,14 @@ class Live(Probe):
     Attributes:
         schedules: All that were heard, oldest first.
         health: For each scheduler's id, its last diagnostic values with `level` and `message`.
+        report_stamps: Those of all diagnostics that were heard, in seconds.
         holes: The last message on that topic.
     """
 
     def __init__(self):
         super().__init__('live')
         self.schedules, self.health, self.holes, self.statuses = [], {}, None, {}
+        self.report_stamps = []
         self._stack, self._processes = ExitStack(), []
         listen = self.node.create_subscription
         listen(Schedule, topics.SCHEDULE, self._hear, topics.LATCHED)
@@ -93,8 +101,8 @@ class Live(Probe):
 
     @property
     def report(self):
-        """The health of the author of the last schedule."""
-        return self.health.get(self.schedule.scheduler_id, {})
+        """The health of the author of the last schedule. What is not known yet is empty text."""
+        return defaultdict(str, self.health.get(self.schedule.scheduler_id, {}))
 
     @property
     def awake(self):
@@ -144,6 +152,15 @@ class Live(Probe):
         self.until(settled)
         return self.schedule
 
+    def expect_report(self, **values):
+        """Wait until the leader's health has all these values at once."""
+        self.until(lambda: values.items() <= self.report.items())
+
+    def await_reports(self, count):
+        """Let the scheduler run for that many of its reports, however slow the machine is."""
+        heard = len(self.report_stamps)
+        self.until(lambda: len(self.report_stamps) >= heard + count)
+
     def set_parameter(self, name, value):
         """Returns the scheduler's answer."""
         parameters = [Parameter(name, value=value).to_parameter_msg()]
@@ -164,6 +181,7 @@ class Live(Probe):
         self.schedules.append(schedule)
 
     def _hear_health(self, message):
+        self.report_stamps.append(seconds_of(message))
         for status in message.status:
             values = {pair.key: pair.value for pair in status.values}
             self.health[status.hardware_id] = dict(

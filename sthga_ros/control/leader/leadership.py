@@ -22,6 +22,7 @@ from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.control.snapshot import Snapshot
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.control.warning_log import WarningLog
+from sthga_ros.coverage.fields import Fields
 from sthga_ros.planning.partition import Partition
 
 Policy = Callable[[Partition, Roster, ControlSettings], Rotation]
@@ -147,6 +148,15 @@ class Leadership:
         """The set, counted from 1, of each sensor that is in one."""
         return cover_sets(self._partition.sets())
 
+    def fields(self) -> Fields:
+        """A copy of the living sensors' fields."""
+        return self._partition.fields()
+
+    def _active_share(self) -> float:
+        partition = self._partition
+        place = partition.place_of(self._rotation.number) if partition.sets() else 0
+        return partition.shares()[place - 1] if place else 0.0
+
     def holes(self) -> shapely.Geometry:
         """What the living sensors cannot cover."""
         return self._partition.holes()
@@ -157,6 +167,9 @@ class Leadership:
         return dataclasses.replace(
             snapshot,
             revision=self._builder.revision,
+            active_share=self._active_share(),
+            generations=partition.generations,
+            cut_off=partition.cut_off,
             sensors=partition.sensors,
             has_cover=partition.has_cover,
             coverage=partition.coverage,

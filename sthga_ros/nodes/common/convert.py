@@ -131,10 +131,11 @@ def schedule_message(schedule: Schedule) -> msg.Schedule:
 
 
 def holes_message(holes: shapely.Geometry, coverage: float) -> msg.Holes:
-    """Write the largest holes of a region, or the first uncovered targets; all but the header."""
+    """Write the first uncovered targets and the largest holes of a region; all but the header."""
     message = msg.Holes(coverage=float(coverage))
-    parts = [part for part in shapely.get_parts(holes) if not part.is_empty]
-    for part in sorted(parts, key=lambda part: -part.area)[:MAX_HOLES]:
+    parts = [part for part in shapely.get_parts(shapely.get_parts(holes)) if not part.is_empty]
+    # Targets come first, since one beside a region matters more than any area.
+    for part in sorted(parts, key=lambda part: -(part.area or math.inf))[:MAX_HOLES]:
         if isinstance(part, shapely.Polygon):
             corners = [Point32(x=x, y=y) for x, y in part.exterior.coords[:-1]]
             message.areas.append(Polygon(points=corners))

@@ -15,3 +15,5 @@ REPORTS_OUT = QoSProfile(depth=200)
 # Every sensor of a fleet may answer one schedule in the same instant.
 REPORTS_IN = QoSProfile(depth=4000)
 REPORTS_IN_BEST_EFFORT = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
+# A map server latches its map, and other sources may not.
+MAP_IN = (LATCHED, QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT))

@@ -10,15 +10,16 @@ import numpy as np
 import shapely
 from geometry_msgs.msg import Point
 from nav_msgs.msg import OccupancyGrid
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.compat import PublisherEventCallbacks
 from sthga_ros.views import mesh, palette
 from sthga_ros.views.live.raster import Raster
 from sthga_ros.views.palette import Colour, State
+from sthga_ros.views.routes import routes_of
 from sthga_ros.views.scene import Scene, dot_size, positions
 
 GRID_SIDE = 400
@@ -33,9 +34,9 @@ class Markers:
 
     def __init__(self, node: Node, frame_id: str) -> None:
         self._node, self._frame_id = node, frame_id
-        self._outlets = [
-            _Outlet(node, MarkerArray, topics.MARKERS, marker_array),
-            _Outlet(node, OccupancyGrid, topics.COVERAGE, coverage_grid),
+        self._pictures = [
+            _LatchedPicture(node, MarkerArray, topics.MARKERS, marker_array),
+            _LatchedPicture(node, OccupancyGrid, topics.COVERAGE, coverage_grid),
         ]
         self._raster: Raster | None = None
 
@@ -46,19 +47,19 @@ class Markers:
             version: Anything that compares unequal once the scene has changed.
             get_scene: Called only if a picture must be built.
         """
-        stale = [outlet for outlet in self._outlets if outlet.catch_up(version)]
+        stale = [picture for picture in self._pictures if picture.refresh(version)]
         if not stale:
             return
         scene = get_scene()
         if self._raster is None or not self._raster.fits(scene):
             self._raster = Raster(scene, GRID_SIDE)
-        self._raster.update(scene)
+        self._raster.update(scene, routes_of(scene).cut_off)
         header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._frame_id)
-        for outlet in stale:
-            outlet.publish(version, scene, self._raster, header)
+        for picture in stale:
+            picture.publish(version, scene, self._raster, header)
 
 
-class _Outlet:
+class _LatchedPicture:
     """One topic, and the picture that it last carried."""
 
     _version: object
@@ -68,14 +69,14 @@ class _Outlet:
         self, node: Node, kind: type, topic: str, build: Callable[[Scene, Raster, Header], Any]
     ) -> None:
         self._node, self._kind, self._topic, self._build = node, kind, topic, build
-        self._listeners: object = None
+        self._subscribers: object = None
         self._open()
 
-    def catch_up(self, version: object) -> bool:
+    def refresh(self, version: object) -> bool:
         """Repeat a current picture for new subscribers. Returns whether one must be built."""
         count = self._publisher.get_subscription_count()
         if not count:
-            self._listeners = None
+            self._subscribers = None
             if self._message is not None and version != self._version:
                 # Only this empties the latch, which would give the next subscriber an old picture.
                 self._node.destroy_publisher(self._publisher)
@@ -83,8 +84,8 @@ class _Outlet:
             return False
         # A volatile subscriber gets nothing from the latch, and one may replace another unseen.
         found = self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
-        listeners = count, {bytes(info.endpoint_gid) for info in found}
-        changed, self._listeners = listeners != self._listeners, listeners
+        subscribers = count, {bytes(info.endpoint_gid) for info in found}
+        changed, self._subscribers = subscribers != self._subscribers, subscribers
         if changed and version == self._version:
             self._publisher.publish(self._message)
         return version != self._version
@@ -122,14 +123,19 @@ def marker_array(scene: Scene, raster: Raster, header: Header) -> MarkerArray:
     # Among targets the paint would stop at the grid's edge, so outlines do alone where they can.
     if scene.region is not None or outlined:
         sensed &= raster.inside
-    holes = shapely.get_parts(scene.holes)
+    holes = shapely.get_parts(shapely.get_parts(scene.holes))
     missed = shapely.get_coordinates(holes[shapely.get_dimensions(holes) == 0])
     fill, lines, squares = Marker.TRIANGLE_LIST, Marker.LINE_LIST, Marker.CUBE_LIST
     footprints = raster.footprints.outlines(outlined)
     targets = () if scene.targets is None else scene.targets
+    # What the awake sensors leave out is a blind spot only if the share allows it.
+    allowed = scene.min_coverage < 1 and raster.is_cover
+    blind = raster.uncovered & allowed
+    blind_targets = np.reshape(targets, (-1, 2))[raster.uncovered_targets & allowed]
     layers: list[tuple[str, int, Any, float, Colour]] = [
         ('region', fill, mesh.triangles(raster, raster.inside), 1.0, palette.REGION),
         ('footprints', fill, mesh.triangles(raster, sensed), 1.0, palette.SENSED),
+        ('blind_spots', fill, mesh.triangles(raster, blind), 1.0, palette.BLIND),
         ('holes', fill, mesh.triangles(raster, raster.mask(holes)), 1.0, palette.UNCOVERED),
         ('walls', fill, mesh.triangles(raster, raster.mask(scene.walls)), 1.0, palette.WALL),
         ('footprints', lines, mesh.segments(footprints), 0.1, palette.AWAKE),
@@ -138,7 +144,10 @@ def marker_array(scene: Scene, raster: Raster, header: Header) -> MarkerArray:
         ('holes', lines, mesh.segments(holes), 0.3, palette.HOLE),
         ('targets', squares, targets, 1.5, palette.WALL),
         ('targets', squares, targets, 1.2, palette.TARGET),
+        ('blind_spots', squares, blind_targets, 1.2, palette.BLIND),
         ('holes', squares, missed, 1.5, palette.HOLE),
+        ('radio', lines, routes_of(scene).lines.reshape(-1, 2), 0.2, palette.RADIO),
+        ('radio', squares, [scene.sink] if scene.radio and scene.sink else (), 2.0, palette.RADIO),
     ]
     for state, sensors in scene.by_state.items():
         kind = squares if state is State.DEAD else Marker.SPHERE_LIST

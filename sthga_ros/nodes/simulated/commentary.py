@@ -47,6 +47,12 @@ class Commentary:
         if over:
             stop()
 
+    def restart(self, meter: CoverageMeter) -> None:
+        """Begin again at time 0, on another site."""
+        before, self.narrator = self.narrator, Narrator(meter)
+        self.narrator.schedule, self.narrator.repairs = before.schedule, before.repairs
+        self._begun, self._next_line = False, self._settings.status_period
+
     def conclude(self, endurance: Mapping[str, float]) -> None:
         """Print the summary, if there was a run to sum up."""
         if self._begun:

@@ -11,7 +11,9 @@ import shapely
 
 from sthga_ros.control.messages import Mode, Schedule, Status
 from sthga_ros.control.options import ControlSettings
+from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.control.warning_log import WarningLog
 from sthga_ros.coverage.sensor import MAX_LENGTH, Sensor
 from sthga_ros.views.palette import State
@@ -39,11 +41,17 @@ class LiveField:
         # The scheduler's own test of who is alive, so that the picture agrees with it.
         settings = ControlSettings(status_timeout=timeout, max_sensors=MAX_SENSORS)
         self._roster = Roster(settings, WarningLog())
+        # Under connected sets, a sensor with no path to the sink is silent without being dead.
+        self._routes = Routes(site.radio, self._roster, settings) if site.radio else None
         self._schedule: Schedule | None = None
         self._in_sets: set[str] = set()
         self._scene: Scene | None = None
         self._unplaced = 0
         self._heard = -math.inf
+
+    def set_site(self, site: Scene) -> None:
+        """Show another region or other walls, with the same sensors and the same radio."""
+        self._site, self._scene = replace(site, holes=self._site.holes), None
 
     def hear_pose(self, sensor: Sensor) -> None:
         """Note where a sensor is."""
@@ -53,8 +61,10 @@ class LiveField:
 
     def hear_status(self, status: Status, now: float, stamp: float = 0.0) -> None:
         """Note a sensor's mode. `now` and `stamp` are as for `Scheduler.hear_statuses`."""
-        if self._roster.hear_status(status, stamp, now):
+        if record := self._roster.hear_status(status, stamp, now):
             self._heard = now
+            if self._routes:
+                self._follow_paths(self._routes, record, now)
             self._show(status.id, status.mode)
 
     def hear_schedule(self, schedule: Schedule) -> None:
@@ -79,7 +89,7 @@ class LiveField:
         # keeps a recording from ending on a field of dead sensors.
         if now < self._heard + self._timeout + _SHUTDOWN_SECONDS:
             now = min(now, self._heard)
-        self._roster.expire(now)
+        (self._routes or self._roster).expire(now)
         for name in self._roster.take_changed():
             record = self._roster.records.get(name)
             if not (record and record.alive):
@@ -107,6 +117,12 @@ class LiveField:
         if schedule.set_count:
             return f'set {schedule.active_set:,} of {schedule.set_count:,}'
         return 'no full cover'
+
+    def _follow_paths(self, routes: Routes, record: SensorRecord, now: float) -> None:
+        if (sensor := self._sensors.get(record.id)) and sensor != record.sensor:
+            self._roster.hear_poses([sensor], 0.0, now)
+            routes.hear_poses()
+        routes.hear(record)
 
     def _show(self, sensor_id: str, mode: int) -> None:
         if mode != self._modes.get(sensor_id):

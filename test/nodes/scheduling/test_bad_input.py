@@ -63,12 +63,10 @@ def test_bad_entries_are_set_aside_and_the_rest_of_their_message_is_used(live):
 
     live.node.create_timer(0.05, send)
     live.until(lambda: int(live.report.get('warnings', 0)) > 500 and live.schedule.set_count == 3)
-    assert set(live.schedule.sensor_ids) == {sensor.id for sensor in HALVES}
-    assert_covered([live.schedule], HALVES, REGION)
-    log = scheduler.output()
-    for cause in ("'nan': x must be", "frame is 'odom'", 'no mode 7', 'two places', 'its range of'):
-        assert cause in log
-    assert log.count('Set aside') < int(live.report['warnings']) / 5
+    assert_covered([live.settle({sensor.id for sensor in HALVES}, 3)], HALVES, REGION)
+    causes = ("'nan': x must be", "frame is 'odom'", 'no mode 7', 'two places', 'its range of')
+    live.until(lambda: all(cause in scheduler.output() for cause in causes))
+    assert scheduler.output().count('Set aside') < int(live.report['warnings']) / 5
 
 
 def test_an_id_that_is_not_utf8_costs_only_its_own_entry(live):
@@ -114,5 +112,5 @@ def test_a_flood_of_ids_displaces_no_living_sensor(live):
     fleet.failed.add('west0')
     live.settle(fleet.living, 2)
     live.until(lambda: live.report['sensors_alive'] in ('99', '100'))
-    assert 'max_sensors is 100' in scheduler.output()
+    live.until(lambda: 'max_sensors is 100' in scheduler.output())
     assert_covered(live.schedules[first:], HALVES, REGION)

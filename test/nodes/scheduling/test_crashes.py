@@ -2,6 +2,7 @@
 
 import signal
 
+import pytest
 import shapely
 
 from sthga_ros.simulation import deployments
@@ -49,7 +50,7 @@ def test_of_two_schedulers_one_leads_and_the_other_takes_over(live):
         waiting = any('Standing by' in health['message'] for health in live.health.values())
         return roles == ['leader', 'standby'] and waiting and live.report['role'] == 'leader'
 
-    live.until(lambda: live.report and agreed())
+    live.until(lambda: agreed())
     leader = live.settle(fleet.living, 3).scheduler_id
     first = len(live.schedules)
     live.until(lambda: len(live.schedules) > first + 2)
@@ -76,16 +77,19 @@ def test_a_killed_sensor_process_is_replaced_and_taken_back(live):
     live.settle('ab', 2)
 
 
-def test_a_scheduler_that_was_stopped_blames_nobody_for_the_silence(live):
-    fleet = Handmade(live.node, HALVES)
-    scheduler = live.scheduler(region='20x10', status_timeout=3)
+@pytest.mark.parametrize(('valid_for', 'reliable'), [(60, True), (60, False), (4, True)])
+def test_a_scheduler_that_was_stopped_blames_nobody_for_the_silence(live, valid_for, reliable):
+    fleet = Handmade(live.node, HALVES, reliable)
+    scheduler = live.scheduler(region='20x10', status_timeout=5, valid_for=valid_for)
     live.settle(fleet.living, 3)
-    first = len(live.schedules) - 1
+    live.expect_report(sensors_awake='2')
+    first, repairs = len(live.schedules) - 1, live.report['repairs']
     scheduler.send_signal(signal.SIGSTOP)
     try:
-        live.wait(4)
+        live.wait(6)
     finally:
         scheduler.send_signal(signal.SIGCONT)
-    resumed = len(live.schedules)
-    live.until(lambda: len(live.schedules) > resumed + 1)
+    live.await_reports(4)
+    assert (live.report['sensors_alive'], live.report['repairs']) == ('6', repairs)
+    assert {len(schedule.sensor_ids) for schedule in live.schedules[first:]} == {6}
     assert_covered(live.schedules[first:], HALVES, shapely.box(0, 0, 20, 10))

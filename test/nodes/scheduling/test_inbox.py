@@ -5,11 +5,18 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.merging import Merger
 from sthga_ros.nodes.common.runtime import NodeTime
 from sthga_ros.nodes.scheduling import inbox as module
 
 
-def listening(live):
+def listening(live, monkeypatch):
+    def counted(*arguments):
+        live.copies += 1
+        return hear(*arguments)
+
+    live.copies, hear = 0, Merger.hear
+    monkeypatch.setattr(Merger, 'hear', counted)
     inbox = module.Inbox(live.node, NodeTime(live.node))
     inbox.listen(String, 'words', topics.REPORTS_IN, topics.REPORTS_IN_BEST_EFFORT)
     return inbox
@@ -22,8 +29,9 @@ def say(live, reliability, words):
     live.until(lambda: publisher.get_subscription_count() == readers)
     for word in words:
         publisher.publish(String(data=word))
-    for _ in range(3 * len(words)):
-        live.executor.spin_once(timeout_sec=0.02)
+    # Every copy is counted, since a second one leaves no trace in the inbox.
+    expected = live.copies + readers * len(words)
+    live.until(lambda: live.copies == expected)
 
 
 def emptied(inbox):
@@ -33,8 +41,8 @@ def emptied(inbox):
     return words
 
 
-def test_each_message_is_queued_once_whoever_sends_it_and_however_often(live):
-    inbox = listening(live)
+def test_each_message_is_queued_once_whoever_sends_it_and_however_often(live, monkeypatch):
+    inbox = listening(live, monkeypatch)
     for reliability in (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT) * 2:
         say(live, reliability, 'aabab')
         assert emptied(inbox) == 'aabab'
@@ -42,7 +50,7 @@ def test_each_message_is_queued_once_whoever_sends_it_and_however_often(live):
 
 def test_a_full_inbox_drops_and_counts_until_it_is_read(live, monkeypatch):
     monkeypatch.setattr(module, 'MAX_MESSAGES', 3)
-    inbox = listening(live)
+    inbox = listening(live, monkeypatch)
     say(live, ReliabilityPolicy.RELIABLE, 'abcde')
     assert (emptied(inbox), inbox.dropped) == ('abc', 2)
     say(live, ReliabilityPolicy.RELIABLE, 'f')

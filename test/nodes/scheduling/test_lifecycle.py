@@ -8,6 +8,7 @@ from rosgraph_msgs.msg import Clock
 
 from sthga_ros.msg import Schedule
 from sthga_ros.nodes.common import topics
+from sthga_ros.nodes.common.convert import seconds_of
 from support.handmade import HALVES, Handmade
 from support.live import write_table
 
@@ -76,20 +77,16 @@ def test_simulated_time_may_pause_and_jump_back(live, tmp_path):
     take_turns()
 
     clock.step = 0.0
-    live.until(lambda: stamp_of(live.schedule) > clock.seconds - 1.5)
-    live.wait(0.5)
+    live.until(lambda: live.report_stamps[-1] == pytest.approx(clock.seconds, abs=0.01))
+    live.await_reports(2)
     paused = len(live.schedules)
-    live.wait(2.5)
-    assert len({schedule.active_set for schedule in live.schedules[paused - 1 :]}) <= 2
+    live.await_reports(5)
+    assert len({schedule.active_set for schedule in live.schedules[paused:]}) <= 1
 
     for seconds in (1000.0, 0.0):
         clock.seconds, clock.step = seconds, 0.05
-        live.until(lambda: stamp_of(live.schedule) <= clock.seconds)
+        live.until(lambda: seconds_of(live.schedule) <= clock.seconds)
         take_turns()
     assert {len(schedule.sensor_ids) for schedule in live.schedules[first:]} == {len(HALVES)}
     least = min(status.endurance for status in live.statuses.values())
     assert least == pytest.approx(100_000, abs=900)
-
-
-def stamp_of(schedule):
-    return schedule.header.stamp.sec + schedule.header.stamp.nanosec * 1e-9

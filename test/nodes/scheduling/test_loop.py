@@ -21,11 +21,11 @@ SQUARE = deployments.SQUARE
 def test_minimal_sensors_take_turns_and_deaths_are_repaired(live, reliable):
     sensors = deployments.tight(60, 15, 4)
     fleet = Handmade(live.node, sensors, reliable, together=not reliable)
-    live.scheduler(region='50x50', slot=0.3, status_timeout=2)
+    live.scheduler(region='50x50', slot=0.3, status_timeout=4)
     live.settle(fleet.living, 4)
     first = len(live.schedules) - 1
     live.until(lambda: {s.active_set for s in live.schedules[first:]} >= {1, 2, 3, 4})
-    assert min(map(len, fleet.history)) < len(sensors) / 3
+    live.until(lambda: min(map(len, fleet.history)) < len(sensors) / 3)
     awake = list(fleet.history)
 
     fleet.failed.add(min(flagged(live.settle(fleet.living))))
@@ -54,7 +54,7 @@ def test_nobody_is_told_to_sleep_until_the_relief_has_said_active(live):
     live.scheduler(region='20x10', valid_for=2)
     first = flagged(live.settle(fleet.living, 3))
     fleet.slow = fleet.living - first
-    live.wait(0.5)
+    live.expect_report(sensors_awake='2')
     assert live.set_parameter('slot', 0.1).successful
     live.until(lambda: flagged(live.schedule) > first)
     waiting = len(live.schedules)
@@ -85,22 +85,21 @@ def test_holes_and_diagnostics_follow_the_last_sensors_and_their_return(live):
     fleet = Handmade(live.node, HALVES)
     live.scheduler(region='20x10')
     live.settle(fleet.living, 3)
-    live.until(lambda: live.report.get('set_count') == '3' and live.holes)
     expected = {'coverage': '1', 'upper_bound': '3', 'sensors_alive': '6', 'life_left': 'unknown'}
-    assert expected.items() <= live.report.items()
-    assert live.report['level'] == DiagnosticStatus.OK
-    assert (live.holes.coverage, live.holes.areas) == (1, [])
+    live.expect_report(set_count='3', level=DiagnosticStatus.OK, active_share='1', **expected)
+    live.until(lambda: live.holes and live.holes.coverage == 1)
+    assert not live.holes.areas
 
     fleet.failed = {'east0', 'east1'}
-    live.until(lambda: live.report['level'] == DiagnosticStatus.WARN)
-    assert 'last set' in live.report['message']
+    live.expect_report(level=DiagnosticStatus.WARN, message='Covered, by the last set')
     assert float(live.report['repair_time']) > 0
 
     fleet.failed.add('east2')
-    live.until(lambda: live.report['level'] == DiagnosticStatus.ERROR and live.holes.areas)
+    live.expect_report(level=DiagnosticStatus.ERROR)
     live.until(lambda: live.schedule.coverage < 1 and len(flagged(live.schedule)) == 1)
+    live.until(lambda: live.holes.coverage == live.schedule.coverage)
     assert live.schedule.set_count == 0
-    assert 0.5 < live.schedule.coverage == live.holes.coverage < 0.7
+    assert 0.5 < live.schedule.coverage < 0.7
     (hole,) = [shapely.Polygon([(p.x, p.y) for p in area.points]) for area in live.holes.areas]
     assert hole.contains(shapely.Point(17, 5))
     assert not hole.contains(shapely.Point(10, 5))

@@ -1,7 +1,5 @@
 """What is to be covered: parameters at the start and while running, and occupancy grids."""
 
-import array
-
 import pytest
 import shapely
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -9,7 +7,7 @@ from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 
 from sthga_ros.nodes.common import topics
-from support.handmade import HALVES, Handmade
+from support.handmade import HALVES, Handmade, grid_of
 from support.live import PATIENCE, assert_covered, command, flagged
 from support.processes import running
 
@@ -83,15 +81,6 @@ def test_the_site_and_the_slot_change_while_it_runs(live, tmp_path):
     assert undescribed <= {'use_sim_time', 'start_type_description_service'}
 
 
-def grid_of(free_columns, frame_id='map'):
-    grid = OccupancyGrid(
-        data=array.array('b', [0 if x in free_columns else 100 for x in range(20)] * 10)
-    )
-    grid.header.frame_id = frame_id
-    grid.info.width, grid.info.height, grid.info.resolution = 20, 10, 1.0
-    return grid
-
-
 def test_the_region_follows_an_occupancy_grid_and_outlasts_a_bad_one(live):
     fleet = Handmade(live.node, HALVES)
     scheduler = live.scheduler(region_topic='map')
@@ -109,7 +98,7 @@ def test_the_region_follows_an_occupancy_grid_and_outlasts_a_bad_one(live):
     short.info.height = 11
     for bad in (short, grid_of(()), OccupancyGrid()):
         latched.publish(bad)
-        live.wait(0.2)
+        live.await_reports(1)
     assert sides(live.schedule) == {'west'}
 
     volatile = live.node.create_publisher(OccupancyGrid, 'map', 1)

@@ -6,6 +6,7 @@ import shapely
 
 from sthga_ros.control.messages import Mode, Schedule, Status
 from sthga_ros.coverage.measured import MeasuredCoverage
+from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.views import palette
 from sthga_ros.views.live import state as live
@@ -136,3 +137,14 @@ def test_a_window_is_wanted_by_itself_only_where_there_is_a_display(monkeypatch)
 def test_a_recording_cannot_take_the_name_of_another_kind_of_file():
     with pytest.raises(ValueError, match=r'ends in \.gif'):
         ViewSettings(record='sensors.csv')
+
+
+def test_a_sleeper_with_no_path_to_the_sink_is_not_shown_dead_for_its_silence():
+    sensors = [Sensor('near', 5, 0, 1), Sensor('relay', 0, 5, 1), Sensor('far', 0, 10, 1)]
+    field = LiveField(Scene(sensors=sensors, radio=Radio((0.0, 0.0), 6.0)), timeout=2.0)
+    for sensor in sensors:
+        field.hear_status(Status(sensor.id, Mode.SLEEP), 0.0)
+    for now in range(20):
+        field.hear_status(Status('relay', Mode.SLEEP), now)
+        states = field.scene(now).states
+    assert (states['near'], states['far']) == (State.DEAD, State.SPARE)
