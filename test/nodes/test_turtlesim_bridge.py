@@ -16,7 +16,7 @@ from support.processes import executable, running
 from support.testbed import ACTIVE, FAILED, SLEEP, open_bench
 
 PACKAGES = get_packages_with_prefixes()
-HOME = 'turtlesim_msgs' if 'turtlesim_msgs' in PACKAGES else 'turtlesim'
+TYPES = 'turtlesim_msgs' if 'turtlesim_msgs' in PACKAGES else 'turtlesim'
 needs_turtlesim = pytest.mark.skipif('turtlesim' not in PACKAGES, reason='needs turtlesim')
 
 
@@ -27,12 +27,12 @@ def start(ros_env, tmp_path, monkeypatch):
     def start(table, region='11x11'):
         (tmp_path / 'sensors.csv').write_text(table)
         turtlesim = Path(get_package_prefix('turtlesim'), 'lib/turtlesim/turtlesim_node')
-        there = ('--ros-args', '-r', '__ns:=/pond')
+        there = ('--ros-args', '-r', '__ns:=/yard')
         settings = [f'sensors:={tmp_path}/sensors.csv', f'region:={region}', 'range:=4']
         words = [word for setting in settings for word in ('-p', setting)]
         stack.enter_context(running(executable('turtlesim_bridge'), *there, *words))
         stack.enter_context(running(turtlesim, *there))
-        return stack.enter_context(open_bench('pond'))
+        return stack.enter_context(open_bench('yard'))
 
     monkeypatch.setenv('QT_QPA_PLATFORM', 'offscreen')
     with ExitStack() as stack:
@@ -44,7 +44,7 @@ def expect_tiles(bench, **modes):
     seen = {}
     listeners = [
         bench.node.create_subscription(
-            interface(f'{HOME}/msg/Color'),
+            interface(f'{TYPES}/msg/Color'),
             f'{name}/color_sensor',
             lambda colour, name=name: seen.update({name: (colour.r, colour.g, colour.b)}),
             1,
@@ -72,7 +72,7 @@ def test_turtles_stand_where_the_table_says_and_show_who_is_awake(start):
 
 @needs_turtlesim
 def test_a_driven_turtle_moves_its_sensor_and_leaves_no_tile_behind(start):
-    bench = start('id,x,y\na,2,5\nb,4,5\n')
+    bench = start('id,x,y,range\na,2,5,1\nb,4,5,1\n')
     bench.until(lambda: len(bench.poses) == 2)
     bench.order(a=True, b=False)
     forward = Twist()
@@ -84,12 +84,25 @@ def test_a_driven_turtle_moves_its_sensor_and_leaves_no_tile_behind(start):
 
 
 @needs_turtlesim
+def test_an_awake_turtle_has_its_range_outlined_and_a_sleeper_has_not(start):
+    # The outline has the colour of an awake tile. b stands on it, and c and d either side of it.
+    bench = start('id,x,y\na,2,5\nb,5.2,7.4\nc,4.9,2.9\nd,6.3,5\n')
+    bench.until(lambda: len(bench.poses) == 4)
+    bench.order(a=True, b=False, c=False, d=False)
+    bench.expect(b=SLEEP, c=SLEEP, d=SLEEP)
+    expect_tiles(bench, turtle1=ACTIVE, turtle2=ACTIVE, turtle3=SLEEP, turtle4=SLEEP)
+    bench.order(a=False, b=False, c=False, d=False)
+    expect_tiles(bench, turtle1=SLEEP, turtle2=SLEEP)
+    assert set(bench.poses) == set('abcd')
+
+
+@needs_turtlesim
 def test_a_killed_turtle_is_a_death_and_a_spawned_one_joins(start):
     bench = start('id,x,y\na,2,5\nb,8,5\n')
     bench.expect(a=ACTIVE, b=ACTIVE)
-    bench.call(interface(f'{HOME}/srv/Kill'), 'kill', name='turtle2')
+    bench.call(interface(f'{TYPES}/srv/Kill'), 'kill', name='turtle2')
     bench.expect(a=ACTIVE, b=FAILED)
-    spawn = interface(f'{HOME}/srv/Spawn')
+    spawn = interface(f'{TYPES}/srv/Spawn')
     bench.call(spawn, 'spawn', name='turtle2', x=9.0, y=9.0)
     bench.call(spawn, 'spawn', name='leo', x=5.0, y=1.0)
     bench.expect(b=ACTIVE, leo=ACTIVE)
@@ -105,7 +118,7 @@ def test_a_turtle_dies_when_its_endurance_is_spent(start):
     expect_tiles(bench, turtle1=FAILED, turtle2=ACTIVE)
 
 
-@pytest.mark.skipif(HOME in PACKAGES, reason='needs a ROS 2 without turtlesim')
+@pytest.mark.skipif(TYPES in PACKAGES, reason='needs a ROS 2 without turtlesim')
 def test_without_turtlesim_the_bridge_says_what_to_install(ros_env, tmp_path):
     (tmp_path / 'sensors.csv').write_text('id,x,y,range\na,1,1,5\n')
     settings = ('-p', f'sensors:={tmp_path}/sensors.csv', '-p', 'region:=2x2')
@@ -118,13 +131,13 @@ def test_without_turtlesim_the_bridge_says_what_to_install(ros_env, tmp_path):
 @pytest.mark.skipif(not shutil.which('ros2'), reason='needs the ros2 command')
 def test_the_launched_schedule_follows_the_turtles_until_ctrl_c(ros_env, monkeypatch):
     monkeypatch.setenv('QT_QPA_PLATFORM', 'offscreen')
-    command = ('ros2', 'launch', 'sthga_ros', 'turtlesim.launch.py', 'namespace:=pond')
-    with open_bench('pond') as bench, running(*command) as launch:
+    command = ('ros2', 'launch', 'sthga_ros', 'turtlesim.launch.py', 'namespace:=yard')
+    with open_bench('yard') as bench, running(*command) as launch:
         bench.until(lambda: bench.schedule and bench.schedule.set_count == 4, PATIENCE)
-        teleport = interface(f'{HOME}/srv/TeleportAbsolute')
+        teleport = interface(f'{TYPES}/srv/TeleportAbsolute')
         bench.call(teleport, 'turtle1/teleport_absolute', x=5.0, y=5.0)
         bench.until(lambda: bench.schedule.set_count == 3)
-        bench.call(interface(f'{HOME}/srv/Kill'), 'kill', name='turtle2')
+        bench.call(interface(f'{TYPES}/srv/Kill'), 'kill', name='turtle2')
         bench.until(lambda: bench.schedule.set_count == 2)
         assert bench.schedule.coverage == 1
     assert launch.returncode == 0

@@ -13,26 +13,26 @@ from sthga_ros.nodes.devices.pose import PoseSource
 from sthga_ros.nodes.devices.settings import PoseSettings, SwitchSettings
 from sthga_ros.nodes.devices.source import interface
 from sthga_ros.nodes.devices.switch import Switch
-from sthga_ros.nodes.turtles.pond import Pond
-from sthga_ros.nodes.turtles.script import Call
+from sthga_ros.nodes.turtles.calls import Call
+from sthga_ros.nodes.turtles.viewport import Viewport
 from sthga_ros.views import palette
 
 # The package of turtlesim's types: its own up to Jazzy, the other from Kilted.
-HOMES = ('turtlesim', 'turtlesim_msgs')
+TYPE_PACKAGES = ('turtlesim', 'turtlesim_msgs')
 # In pixels. A sprite has 45.
 TILE = 60
 TILES = {Mode.ACTIVE: palette.AWAKE.rgb255, Mode.FAILED: palette.DEAD.rgb255}
 
 
 class _TurtlePose(PoseSource):
-    TYPES = tuple(f'{home}/msg/Pose' for home in HOMES)
+    TYPES = tuple(f'{package}/msg/Pose' for package in TYPE_PACKAGES)
 
-    def __init__(self, host: DeviceHost, name: str, sensor: Sensor, pond: Pond) -> None:
-        self._pond = pond
+    def __init__(self, host: DeviceHost, name: str, sensor: Sensor, viewport: Viewport) -> None:
+        self._viewport = viewport
         super().__init__(host, host.time, PoseSettings(topic=f'{name}/pose'), sensor)
 
     def locate(self, message: Any) -> Place:
-        return *self._pond.to_site(message.x, message.y), message.theta
+        return *self._viewport.to_site(message.x, message.y), message.theta
 
 
 class Turtle(AdaptedDevice):
@@ -42,8 +42,8 @@ class Turtle(AdaptedDevice):
         host: The node that speaks for it.
         name: The turtle's name.
         sensor: Its id and what it senses.
-        pond: The site's place in turtlesim.
-        home: One of `HOMES`.
+        viewport: The site's place in turtlesim.
+        package: One of `TYPE_PACKAGES`.
         endurance: Its active seconds.
     """
 
@@ -52,21 +52,21 @@ class Turtle(AdaptedDevice):
         host: DeviceHost,
         name: str,
         sensor: Sensor,
-        pond: Pond,
-        home: str,
+        viewport: Viewport,
+        package: str,
         endurance: float = UNKNOWN,
     ) -> None:
-        pose = _TurtlePose(host, name, sensor, pond)
+        pose = _TurtlePose(host, name, sensor, viewport)
         super().__init__(sensor, pose=pose, switch=Switch(SwitchSettings()), endurance=endurance)
-        self._pen = host.create_client(interface(f'{home}/srv/SetPen'), f'{name}/set_pen')
-        self._hop = host.create_client(
-            interface(f'{home}/srv/TeleportRelative'), f'{name}/teleport_relative'
+        self._pen = host.create_client(interface(f'{package}/srv/SetPen'), f'{name}/set_pen')
+        self._teleport = host.create_client(
+            interface(f'{package}/srv/TeleportRelative'), f'{name}/teleport_relative'
         )
 
     @property
     def can_draw(self) -> bool:
         """Whether the turtle is there to take the calls below."""
-        return bool(self._pen.service_is_ready() and self._hop.service_is_ready())
+        return bool(self._pen.service_is_ready() and self._teleport.service_is_ready())
 
     def choose_pen(self) -> Call:
         """The call that sets the pen to its mode. A sleeper has no tile."""
@@ -76,8 +76,8 @@ class Turtle(AdaptedDevice):
         return self._pen, request
 
     def stamp(self) -> Call:
-        """The call that draws its tile: a hop of no length, which does not disturb its driver."""
-        return self._hop, self._hop.srv_type.Request()
+        """The call that draws its tile: a move of no length, which does not disturb its driver."""
+        return self._teleport, self._teleport.srv_type.Request()
 
     def _fault(self, now: float, on: bool) -> str:
         return 'its battery is spent' if self._endurance == 0 else super()._fault(now, on)

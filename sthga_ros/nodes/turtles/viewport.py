@@ -20,7 +20,7 @@ MAX_TURTLES = 100
 
 
 @dataclass(frozen=True)
-class Pond:
+class Viewport:
     """Between the site's metres and turtlesim's: turtlesim = site * scale + (x, y)."""
 
     scale: float = 1.0
@@ -28,7 +28,7 @@ class Pond:
     y: float = 0.0
 
     @classmethod
-    def fitting(cls, site: Site) -> Pond:
+    def fitting(cls, site: Site) -> Viewport:
         """Centre the site in the window, unless it lies there as it is."""
         parts = [shapely.Point(sensor.x, sensor.y) for sensor in site.sensors]
         if site.region is not None:

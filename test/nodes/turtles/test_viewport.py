@@ -5,28 +5,28 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sthga_ros.files import SiteSettings, read_site
-from sthga_ros.nodes.turtles.pond import MAX_TURTLES, SIDE, Pond, turtle_names
+from sthga_ros.nodes.turtles.viewport import MAX_TURTLES, SIDE, Viewport, turtle_names
 
 
-def pond_for(tmp_path, rows, **settings):
+def viewport_for(tmp_path, rows, **settings):
     table = tmp_path / 'sensors.csv'
     table.write_text('id,x,y\n' + rows)
-    return Pond.fitting(read_site(SiteSettings(sensors=str(table), range=5, **settings)))
+    return Viewport.fitting(read_site(SiteSettings(sensors=str(table), range=5, **settings)))
 
 
 def test_a_site_that_lies_in_the_window_keeps_its_coordinates(tmp_path):
-    assert pond_for(tmp_path, 'a,1,2\n', region='11x11').from_site(1, 2) == (1, 2)
+    assert viewport_for(tmp_path, 'a,1,2\n', region='11x11').from_site(1, 2) == (1, 2)
 
 
 @pytest.mark.parametrize('goal', [{'region': '200x50'}, {'targets': '0,0;200,50'}])
 def test_a_larger_site_is_centred_without_distortion(tmp_path, goal):
-    pond = pond_for(tmp_path, 'a,-100,20\n', **goal)
-    left, bottom = pond.from_site(-100, 0)
-    right, top = pond.from_site(200, 50)
+    viewport = viewport_for(tmp_path, 'a,-100,20\n', **goal)
+    left, bottom = viewport.from_site(-100, 0)
+    right, top = viewport.from_site(200, 50)
     assert 0 < left < 1
     assert (left + right, bottom + top) == pytest.approx((SIDE, SIDE))
     assert (right - left) / (top - bottom) == pytest.approx(6)
-    assert pond.to_site(right, top) == pytest.approx((200, 50))
+    assert viewport.to_site(right, top) == pytest.approx((200, 50))
 
 
 @given(st.lists(st.text(min_size=1) | st.integers(0, 9).map('turtle{}'.format), unique=True))

@@ -15,13 +15,17 @@ from sthga_ros.nodes.common.runtime import every
 Call = tuple[Client, Any]
 Steps = Generator[Sequence[Call], bool, None]
 
-STEP_PERIOD = 0.05
+STEP_PERIOD = 0.03
 # Seconds to wait for an answer. A turtle that is killed during a call never gives one.
-PATIENCE = 2.0
+CALL_TIMEOUT = 2.0
 
 
-class Script:
-    """Runs an endless generator that yields calls, and tells it whether all were answered."""
+class CallSequence:
+    """Runs an endless generator on a timer of the node.
+
+    The generator yields a batch of calls, which may be empty. Once all are answered, or
+    `CALL_TIMEOUT` has passed, it is resumed with whether they were.
+    """
 
     def __init__(self, node: Node, steps: Steps) -> None:
         self._steps = steps
@@ -40,10 +44,10 @@ class Script:
 
     def _send(self, calls: Sequence[Call]) -> None:
         self._open = [(client, client.call_async(request)) for client, request in calls]
-        self._deadline = time.monotonic() + PATIENCE
+        self._deadline = time.monotonic() + CALL_TIMEOUT
 
 
-def insist(*calls: Call) -> Steps:
+def until_answered(*calls: Call) -> Steps:
     """Wait for the services, and repeat the calls until all are answered."""
     while not (
         (yield ()) and all(client.service_is_ready() for client, _ in calls) and (yield calls)
