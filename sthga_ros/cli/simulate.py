@@ -26,12 +26,14 @@ from sthga_ros.cli.steps import (
 )
 from sthga_ros.files.results.writer import blind_spot_document, geometry_document
 from sthga_ros.search.options import INCREMENTAL
+from sthga_ros.simulation.contradictions import life_contradictions
 from sthga_ros.simulation.options import POLICIES, DeviceSettings, LifeSettings, NetworkSettings
 from sthga_ros.views.words import share_range
 
 if TYPE_CHECKING:
     from sthga_ros.files import Site
-    from sthga_ros.simulation.life import Life
+    from sthga_ros.simulation.life import Scenario
+    from sthga_ros.simulation.outcome import Life
     from sthga_ros.simulation.unwatched import Unwatched
 
 FORMAT = 'sthga-life'
@@ -65,7 +67,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Simulate, and print the outcome."""
-    from sthga_ros.simulation.life import Scenario, simulate
+    from sthga_ros.simulation.life import Scenario
 
     values = vars(args)
     search = SearchSettings.pick(values)
@@ -74,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
         from sthga_ros.views.plots.figure import check_plot
 
         check_plot(args.plot)
+    for text in life_contradictions(*settings[:2]):
+        say(f'warning: {text}')
     site = load_site(args)
     if obstacle := _check_site(site, search):
         say(f'sthga: error: {obstacle}')
@@ -90,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
         search.time_limit,
     )
     policies = POLICIES if args.compare or args.plot else (args.policy,)
-    lives = {name: simulate(scenario, name, decline=bool(args.plot)) for name in policies}
+    lives = {name: _simulate(scenario, name, decline=bool(args.plot)) for name in policies}
     life = lives[args.policy]
     unwatched = _unwatched(site, life)
     if args.plot:
@@ -99,11 +103,26 @@ def run(args: argparse.Namespace) -> int:
         print_json(_document(site, args.policy, lives, unwatched))
     else:
         print(_table(site, lives))
-        if site.settings.min_coverage < 1 and life.slots:
-            shares = [slot.coverage for slot in life.slots if slot.end > slot.start] or [0.0]
+        if site.settings.min_coverage < 1 and life.intervals:
+            shares = [
+                interval.coverage for interval in life.intervals if interval.end > interval.start
+            ] or [0.0]
             print(f'Under {args.policy}, the awake sensors cover {share_range(shares)} of the site')
             print(*describe_blind_spots(unwatched.spots, lambda time: f'{time:,.1f} s'), sep='\n')
     return OK
+
+
+def _simulate(scenario: Scenario, policy: str, decline: bool) -> Life:
+    """Simulate one policy, with a progress bar if standard error is a terminal."""
+    from tqdm import tqdm
+
+    from sthga_ros.simulation.life import simulate
+
+    shape = '{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}'
+    with tqdm(
+        total=1.0, desc=policy, bar_format=shape, leave=False, delay=0.5, disable=None
+    ) as bar:
+        return simulate(scenario, policy, decline, lambda done: bar.update(done - bar.n))
 
 
 def _check_site(site: Site, search: SearchSettings) -> str:
@@ -131,7 +150,7 @@ def _unwatched(site: Site, life: Life) -> Unwatched:
     from sthga_ros.simulation.unwatched import find_unwatched
 
     rule = CoverRule(**site.planner_arguments())
-    intervals = [(slot.end - slot.start, slot.active) for slot in life.slots]
+    intervals = [(interval.end - interval.start, interval.active) for interval in life.intervals]
     return find_unwatched(rule, site.sensors, intervals)
 
 
@@ -139,7 +158,8 @@ def _document(
     site: Site, policy: str, lives: Mapping[str, Life], unwatched: Unwatched
 ) -> dict[str, Any]:
     def figures(life: Life) -> dict[str, float]:
-        return {name: getattr(life, name) for name in ('lifetime', 'covered_time', 'wake_ups')}
+        names = ('lifetime', 'covered_time', 'wake_ups', 'holes', 'hole_time')
+        return {name: getattr(life, name) for name in names}
 
     life = lives[policy]
     return {
@@ -148,6 +168,7 @@ def _document(
         'policy': policy,
         **figures(life),
         'bound': life.bound,
+        'cut_short': life.cut_short,
         'min_coverage': site.settings.min_coverage,
         'connected': site.settings.connected,
         **blind_spot_document(unwatched.spots),
@@ -155,12 +176,12 @@ def _document(
         'policies': {name: figures(other) for name, other in lives.items()},
         'slots': [
             {
-                'start': slot.start,
-                'end': slot.end,
-                'active': sorted(slot.active),
-                'share': slot.coverage,
+                'start': interval.start,
+                'end': interval.end,
+                'active': sorted(interval.active),
+                'share': interval.coverage,
             }
-            for slot in life.slots
+            for interval in life.intervals
         ],
     }
 
@@ -179,6 +200,12 @@ def _table(site: Site, lives: Mapping[str, Life]) -> str:
             f'{name:<8}{life.lifetime:>12,.1f} s{life.covered_time:>15,.1f} s'
             f'{life.covered_time / bound:>15.1%}{life.wake_ups:>11,}'
         )
+    for name, life in lives.items():
+        if life.holes:
+            holes = 'one hole was' if life.holes == 1 else f'{life.holes:,} holes were'
+            lines.append(f'Under {name}, {holes} open for {life.hole_time:,.1f} s in all.')
+    if any(life.cut_short for life in lives.values()):
+        lines.append('The run ended at its time limit, and not with the batteries: see --duration.')
     return '\n'.join(lines)
 
 
@@ -187,7 +214,10 @@ def _plot(path: str, site: Site, lives: Mapping[str, Life], unwatched: Unwatched
     from sthga_ros.views.scene import Scene
 
     steps = {
-        name: [(slot.start, slot.coverage, slot.alive) for slot in life.slots + life.decline]
+        name: [
+            (interval.start, interval.coverage, interval.alive)
+            for interval in life.intervals + life.decline
+        ]
         for name, life in lives.items()
     }
     place = unwatched.place if site.settings.min_coverage < 1 else None

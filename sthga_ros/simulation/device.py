@@ -66,6 +66,14 @@ class SimulatedSensor:
             return self._next_change
         return min(self._next_change, self._next_fix)
 
+    def predictable_until(self, now: float) -> float:
+        """Until when its statuses say nothing that does not follow from the latest one."""
+        if self.mode == Mode.FAILED:
+            return self.next_event
+        return (
+            self.next_event if self.gauge.counts_down(now) and not self._settings.recharge else now
+        )
+
     def revive(self, now: float) -> None:
         """Start afresh, awake and with a full battery."""
         rate = self._settings.failure_rate / 3600

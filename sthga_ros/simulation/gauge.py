@@ -9,6 +9,8 @@ from sthga_ros.simulation.options import DeviceSettings
 
 # The least excess that a gauge draws, as a share of the most.
 _LEAST_EXCESS = 0.2
+# A sag has settled after this many time constants.
+_SETTLED = 7.0
 _ROUNDINGS = {'up': math.ceil, 'nearest': round, 'down': math.floor}
 
 
@@ -59,6 +61,11 @@ class SimulatedGauge:
         if self._step:
             shown = self._step * self._round(round(shown / self._step, 9))
         return max(0.0, shown)
+
+    def counts_down(self, now: float) -> bool:
+        """Whether its readings now differ from the charge by a constant."""
+        settled = now - self._switched_at >= _SETTLED * self._settling or not self._full_sag
+        return settled and not (self._step or self._noise)
 
     def _sag(self, now: float) -> float:
         settled = self._full_sag if self._loaded else 0.0

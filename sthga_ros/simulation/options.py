@@ -62,6 +62,17 @@ class DeviceSettings(Settings):
         0.0, 'Every sensor drives straight at this many metres per second, and bounces.', 0.0
     )
 
+    @property
+    def counts_down(self) -> bool:
+        """Whether each status follows from the one before, for as long as the mode stays."""
+        return not (self.gauge_step or self.gauge_noise or self.recharge or self.speed)
+
+    @property
+    def hides_deaths(self) -> bool:
+        """Whether a sensor may run empty without having said so, or when."""
+        faults = (self.gauge_excess, self.gauge_step, self.gauge_noise, self.gauge_sag)
+        return self.silent_death or bool(self.gauge_mix and any(faults))
+
 
 @dataclass(frozen=True)
 class NetworkSettings(Settings):
@@ -80,14 +91,27 @@ class LifeSettings(Settings):
         300.0, 'The least endurance drawn for a sensor with none.', 0.001
     )
     endurance_max: float = setting(1000.0, 'The most, in seconds.', 0.001)
-    slot: float = setting(3600.0, 'The longest turn of one set, in seconds.', 0.01)
+    slot: float = setting(0.0, 'The longest turn of one set, in seconds. 0: no limit.', 0.0)
     check_in: float = setting(
         0.0, 'Seconds for which a sleeper turns its radio off. 0: it always listens.', 0.0
     )
     report_period: float = setting(
         0.0,
-        'Seconds between status reports; the timeouts follow from it. 0: up to 1% of the usual '
-        'endurance, to keep the run short, or much longer where nothing can go unnoticed.',
+        'Seconds between status reports; the timeouts follow from it. 0: from 1 s up to 1% of '
+        'the usual endurance, to keep the run short, or longer where nothing can go unnoticed.',
+        0.0,
+    )
+    reserve: float = setting(
+        -1.0,
+        "The share of every battery that the scheduler holds back. -1: the node's default if a "
+        'gauge can err or a death be silent, and otherwise none.',
+        -1.0,
+        0.9,
+    )
+    duration: float = setting(
+        0.0,
+        'End after this many seconds. 0: when full coverage is lost for good or, if sensors '
+        'recharge, after three times the bound.',
         0.0,
     )
 

@@ -18,6 +18,9 @@ from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.multihop import MultiHop
 from sthga_ros.simulation.options import NetworkSettings
 
+# Looking up an enum's member is slow, and a schedule goes to every sensor.
+_FAILED = Mode.FAILED
+
 
 class Observer:
     """Is told what happens. Override what you need."""
@@ -38,6 +41,7 @@ class World:
         now: The virtual time, in seconds.
         awake: The sensors that really are ACTIVE.
         schedulers: The running schedulers by id. Delete one to crash it.
+        schedule: The latest that any of them has sent.
         islands: Sensors and schedulers hear each other only on the same island; the default is 0.
     """
 
@@ -57,7 +61,10 @@ class World:
         self.schedulers: dict[str, Scheduler] = {}
         self.islands: dict[str, int] = {}
         self.awake: set[str] = set()
+        self.schedule: Schedule | None = None
         self._following = following
+        # The seconds that the sensors' clocks have not counted.
+        self._skipped = 0.0
         self._random = random.Random(seed)
         self._queue: list[tuple[float, bool, int, Callable[..., None], tuple[Any, ...]]] = []
         self._counter = itertools.count()
@@ -104,16 +111,31 @@ class World:
             self.advance()
         self.now = end
 
+    def skip_to(self, time: float) -> None:
+        """Go to a later time with no messages on the way. Batteries drain, and timers stand still.
+
+        Messages that are under way are dropped, and so is all that was put off with `at`.
+        """
+        self._skipped, self.now = self._skipped + time - self.now, time
+        self._queue.clear()
+        self._polls.clear()
+        self._steps.clear()
+        for device in self.devices.values():
+            self._plan_poll(device, device.mode != Mode.FAILED)
+        for scheduler in self.schedulers.values():
+            self._step_at(scheduler, time)
+
     def poll(self, sensor_id: str) -> None:
         """Let a sensor act. Call it after killing, reviving or moving one."""
         device, follower, now = self.devices[sensor_id], self.followers[sensor_id], self.now
-        device.switch(follower.should_wake(now), now)
+        clock = self._clock(device)
+        device.switch(follower.should_wake(clock), now)
         state = device.state(now)
         if device.mode != self._modes[sensor_id]:
             before, self._modes[sensor_id] = self._modes[sensor_id], device.mode
             (self.awake.add if device.mode == Mode.ACTIVE else self.awake.discard)(sensor_id)
             self._observer.switched(device, before)
-        pose, status = follower.report(now, device.sensor, *state) if state else (None, None)
+        pose, status = follower.report(clock, device.sensor, *state) if state else (None, None)
         if self._multihop is None:
             self._report(sensor_id, pose, status)
         else:
@@ -121,8 +143,20 @@ class World:
             if not self._unrouted:
                 self.at(now, self._route, self._multihop)
             self._unrouted.append((sensor_id, pose, status))
-        if state:
-            self._poll_at(sensor_id, min(follower.next_event(now), device.next_event))
+        self._plan_poll(device, state is not None)
+
+    def _clock(self, device: SimulatedSensor) -> float:
+        """The time by which a sensor runs its timers."""
+        return (self.now - self._skipped) * device.clock_rate
+
+    def _plan_poll(self, device: SimulatedSensor, reporting: bool) -> None:
+        time = math.inf
+        if reporting:
+            due = self.followers[device.id].next_event(self._clock(device))
+            time = due / device.clock_rate + self._skipped
+            while (time - self._skipped) * device.clock_rate < due:
+                time = math.nextafter(time, math.inf)
+        self._poll_at(device.id, max(self.now, min(time, device.next_event)))
 
     def _route(self, network: MultiHop) -> None:
         reports, self._unrouted = self._unrouted, []
@@ -131,7 +165,7 @@ class World:
             if sensor_id in network:
                 self._report(sensor_id, pose, status)
         for sensor_id in reconnected:
-            self.followers[sensor_id].reconnected(self.now)
+            self.followers[sensor_id].reconnected(self._clock(self.devices[sensor_id]))
             self.poll(sensor_id)
 
     def _report(self, sensor_id: str, pose: Sensor | None, status: Status | None) -> None:
@@ -167,12 +201,17 @@ class World:
         self._step_at(scheduler, scheduler.next_event)
         if schedule is None:
             return
+        self.schedule = schedule
         self._observer.published(scheduler, schedule)
         for other in self.schedulers.values():
             if other is not scheduler:
                 self._send(name, other.id, self._hear_rival, other, schedule)
+        # A message that arrives at once cannot reach a sensor whose radio is off now.
+        always = self.network.delay or not self._following.check_in
         for sensor_id, mode in self._modes.items():
-            if mode != Mode.FAILED:
+            if mode != _FAILED and (
+                always or self.followers[sensor_id].listens(self._clock(self.devices[sensor_id]))
+            ):
                 self._send(name, sensor_id, self._hear_schedule, sensor_id, schedule)
 
     def _send(self, sender: str, receiver: str, hear: Callable[..., None], *message: Any) -> None:
@@ -213,5 +252,5 @@ class World:
         self._step_at(scheduler, self.now)
 
     def _hear_schedule(self, sensor_id: str, schedule: Schedule) -> None:
-        if self.followers[sensor_id].hear(schedule, self.now):
+        if self.followers[sensor_id].hear(schedule, self._clock(self.devices[sensor_id])):
             self.poll(sensor_id)

@@ -40,15 +40,15 @@ def test_the_policies_rank_as_expected_on_one_history():
 
 
 @pytest.mark.parametrize('policy', POLICIES)
-def test_the_slots_are_unbroken_covers_within_every_battery(policy):
+def test_the_intervals_are_unbroken_covers_within_every_battery(policy):
     scenario = field(endurance_min=500, endurance_max=500)
     life, used = simulate(scenario, policy), collections.Counter()
-    assert (life.slots[0].start, life.slots[-1].end) == (0, life.lifetime)
-    assert all(one.end == other.start for one, other in itertools.pairwise(life.slots))
-    for slot in life.slots:
-        active = [sensor for sensor in scenario.sensors if sensor.id in slot.active]
+    assert (life.intervals[0].start, life.intervals[-1].end) == (0, life.lifetime)
+    assert all(one.end == other.start for one, other in itertools.pairwise(life.intervals))
+    for interval in life.intervals:
+        active = [sensor for sensor in scenario.sensors if sensor.id in interval.active]
         assert not blind_points(active, scenario.site['region'], samples=100)
-        used.update(dict.fromkeys(slot.active, slot.end - slot.start))
+        used.update(dict.fromkeys(interval.active, interval.end - interval.start))
     assert max(used.values()) <= 500 + 1e-6
 
 
@@ -83,7 +83,7 @@ def test_the_simpler_policies_are_not_tripped_up_by_delay(policy):
 
 def test_silent_failures_open_short_holes():
     life = simulate(field(failure_rate=1, report_period=3))
-    holes = [slot for slot in life.slots if slot.coverage < 1]
+    holes = [interval for interval in life.intervals if interval.coverage < 1]
     assert holes
     assert holes[0].start == life.lifetime < life.covered_time < life.bound
     assert sum(hole.end - hole.start for hole in holes) <= 5 * 3 * len(holes)
@@ -91,7 +91,7 @@ def test_silent_failures_open_short_holes():
 
 def test_the_decline_spends_what_is_left_on_as_much_as_can_be_covered():
     life = simulate(Scenario(twins(2), {'targets': TARGETS}, ENDURANCE), decline=True)
-    assert {slot.coverage for slot in life.decline} == {0.5, 0.0}
+    assert {interval.coverage for interval in life.decline} == {0.5, 0.0}
     assert life.decline[-1].start == pytest.approx(450)
 
 

@@ -63,6 +63,11 @@ class Rotation:
         wake_up = min(self._early_wake_ups.values(), default=math.inf)
         return min(self._ends, self._announce_at, self._relief.next_event, wake_up)
 
+    @property
+    def settled(self) -> bool:
+        """Whether no member is still waking."""
+        return self._waking_since == math.inf
+
     def hear(self, record: SensorRecord) -> None:
         """Take a member's new status."""
         self._relief.hear(record)
