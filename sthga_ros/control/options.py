@@ -96,12 +96,9 @@ class ControlSettings(Settings):
                 f'{self.wake_cost / (self.slot + self.wake_cost):.0%} of every battery goes into '
                 f'waking. Leave slot out, or raise it to {shortest:g}.'
             )
-        if self.heartbeat / 2 > self.answer_time:
-            name = 'wake_timeout' if self.wake_timeout else 'status_timeout'
+        if self.sleep_drain == 1:
             found.append(
-                f'With a valid_for of {self.valid_for:g} s, a lost order to wake is repeated after '
-                f'{self.heartbeat / 2:g} s, but a {name} of {self.answer_time:g} s has given the '
-                f'sensor up by then. Raise wake_timeout to {self.heartbeat:g}, or lower valid_for.'
+                'With a sleep_drain of 1, sleep saves nothing. It is a share, such as 0.01.'
             )
         return found
 

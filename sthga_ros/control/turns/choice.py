@@ -32,6 +32,8 @@ _WORTHWHILE_TURN = 0.03
 _SHORTEST_SECONDS = 0.1
 # No turn is cut to less than this many times the cost of a wake-up.
 _WAKE_COSTS_PER_TURN = 10.0
+# A sensor with more than this share of the fleet's capacity is never one to spare.
+_SPARE_SHARE = 0.02
 # A life of fewer seconds means that some field has nothing to spend.
 _NO_LIFE = 1e-3
 
@@ -103,8 +105,10 @@ class Chooser:
 
     def can_spare(self, cover: Array, index: int) -> bool:
         """Whether the life would be as long if this sensor ran beside the cover until empty."""
-        harmless = self._energy.harmless_for(np.append(cover, index))
-        return not self._depth and bool(harmless >= self.charges.capacity[index] / 2)
+        capacity = self.charges.capacity
+        if self._depth or capacity[index] > _SPARE_SHARE * capacity.sum():
+            return False
+        return bool(self._energy.harmless_for(np.append(cover, index)) >= capacity[index] / 2)
 
     def until_relief(self, cover: Array) -> float:
         """The seconds that the cover can run until one of its members reaches a floor."""
