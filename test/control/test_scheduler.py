@@ -3,8 +3,10 @@
 import dataclasses
 import inspect
 import math
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import shapely
@@ -43,6 +45,13 @@ def test_the_same_turns_are_taken_wherever_the_clock_starts(start):
     assert len(turns(usual)) > 10
     assert turns(shifted) == turns(usual)
     assert shifted[0][0] == pytest.approx(usual[0][0], abs=1e-3)
+
+
+def test_the_example_of_the_manual_prints_what_it_says(capsys):
+    page = (Path(__file__).parents[2] / 'docs' / 'scheduler.md').read_text()
+    code, printed = re.findall(r'```(?:python|text)\n(.*?)```', page, re.S)
+    exec(code, {})
+    assert capsys.readouterr().out == printed
 
 
 def test_each_run_has_an_id_of_its_own():
@@ -93,6 +102,11 @@ def test_a_bad_call_is_named_and_does_no_harm(call, words):
     with pytest.raises(ValueError, match=words):
         call(scheduler)
     assert scheduler.step(10.0).set_count == 3
+
+
+def test_settings_that_work_against_each_other_are_warned_of():
+    (warning,) = Scheduler(targets=TARGETS, slot=2, wake_cost=1).take_warnings()
+    assert 'wake_cost' in warning
 
 
 def test_it_listens_until_it_is_given_a_rule():
