@@ -17,7 +17,7 @@ from sthga_ros.control.messages import (
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.settings import Settings, setting
 
-# Nothing acknowledges a check-in or a move, so they are said this often in case some are lost.
+# Nothing acknowledges a check-in or a move, so they are sent this often in case some are lost.
 REPEATS = 3
 MOVE_REPEATS = 8
 # A scheduler on standby learns positions from these occasional repeats.
@@ -26,7 +26,7 @@ REPORTS_PER_POSE = 30
 
 @dataclass(frozen=True)
 class FollowerSettings(Settings):
-    """How often a sensor speaks."""
+    """How often a sensor reports, and for how long it turns its radio off."""
 
     report_period: float = setting(1.0, 'Seconds between the status reports of a sensor.', 0.01)
     check_in: float = setting(
@@ -39,6 +39,9 @@ class Follower:
 
     Pass every schedule to `hear`, switch the device to what `should_wake` says, and call `report`
     after either and no later than `next_event`.
+
+    Raises:
+        ValueError: The id is blank, too long or unprintable.
     """
 
     def __init__(self, sensor_id: str, settings: FollowerSettings | None = None) -> None:
@@ -109,7 +112,7 @@ class Follower:
         return self._ordered_awake or now >= self._runs_out
 
     def next_event(self, now: float) -> float:
-        """When `should_wake` or `report` may next have something new to say by themselves."""
+        """When `should_wake` or `report` may next change without a new schedule."""
         if self.should_wake(now):
             return self._next_report
         return min(self._next_report, self._runs_out)
@@ -123,7 +126,7 @@ class Follower:
             now: The time.
             sensor: Where the device is and what it senses, or None while that is unknown.
             mode: What the device is really doing, which may lag behind `should_wake`.
-            endurance: Its active seconds left.
+            endurance: Its seconds of ACTIVE time left; -1 if unknown.
         """
         periodic = now >= self._next_report
         if not (periodic or self._owes_answer or mode != self._reported_mode):
@@ -131,7 +134,7 @@ class Follower:
             return (self._pose(sensor, False) if moved else None), None
         period = self._settings.report_period
         if periodic:
-            # Keep to the beat when called a little late.
+            # Do not drift when called a little late.
             self._next_report += period
             if self._next_report <= now:
                 self._next_report = now + period

@@ -24,7 +24,7 @@ class Mode(enum.IntEnum):
 
 
 class Status(NamedTuple):
-    """One entry of `sensors/status`."""
+    """What one sensor is doing: an entry of `sensors/status`. Times are in seconds."""
 
     id: str
     mode: int
@@ -39,7 +39,11 @@ class Status(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """One message on `schedule`."""
+    """Who must be awake now: a message on `schedule`. Times are in seconds.
+
+    Raises:
+        ValueError: The parallel lists differ in length.
+    """
 
     scheduler_id: str = ''
     revision: int = 0
@@ -72,7 +76,7 @@ class Schedule:
 
 
 def check_id(sensor_id: str) -> None:
-    """Raise a ValueError unless `sensor_id` may go on the wire."""
+    """Raise a ValueError unless `sensor_id` is printable text, not blank and not too long."""
     if not isinstance(sensor_id, str):
         raise ValueError(f'the id {sensor_id!r} is not text')
     if not sensor_id.strip():

@@ -77,6 +77,8 @@ class Scheduler:
         self._settings, self._policy = settings, policy
         self._time = CallerTime()
         self._warnings = WarningLog()
+        for number, text in enumerate(settings.contradictions()):
+            self.warn(f'settings {number}', text)
         self._roster = Roster(settings, self._warnings)
         # A random id must not decide when things happen, or a simulation could not be repeated.
         self._election = Election(self.id, settings, staggered=scheduler_id is not None)
@@ -281,7 +283,7 @@ class Scheduler:
         self._roster.allow_for_pause(gap, now)
         self._election.allow_for_pause(gap)
         if self._leadership:
-            self._leadership.allow_for_pause(gap)
+            self._leadership.allow_for_pause(gap, now)
             if gap > self._settings.takeover_time and self._stepped >= self._quiet_until:
                 # A standby may have taken over. Its schedule is among the messages that wait.
                 self._quiet_until = now + self._settings.listen / 4

@@ -22,7 +22,7 @@ class WarningLog:
         self._waiting: dict[str, str] = {}
 
     def warn(self, kind: str, text: str, now: float) -> None:
-        """`kind` is one of a few fixed words, and never a user's text."""
+        """Add a warning at `now`, in seconds. `kind` is a fixed word, and never a user's text."""
         self.count += 1
         if now < self._quiet_until.get(kind, -math.inf):
             self._withheld[kind] = self._withheld.get(kind, 0) + 1

@@ -27,8 +27,9 @@ class Discovery:
     """Looks for living sensors that are missing from the schedule, and so are awake but unheard.
 
     A sensor that was dropped for its silence gets three tries, along a shortest path to it. All
-    sensors are woken once if a term begins with some asleep, and ever more rarely while there is
-    no cover. Each try lasts for twice `listen`, from when the relays are awake.
+    sensors are woken once if a term begins with some asleep. While there is no cover, all that
+    could relay are woken at doubling intervals. Each try lasts for twice `listen`, from when the
+    relays are awake.
 
     Attributes:
         relays: The listed sensors that must be awake for it now.
@@ -87,7 +88,7 @@ class Discovery:
         for name in [name for name, one in self._tries.items() if now >= one.due]:
             wait = 2 * self._tries.pop(name).wait
             if name is None:
-                relays.update(listed)
+                relays.update(other for other in listed if other in hops)
                 wait = min(wait, _LONGEST_WAIT_FOR_ALL)
             elif name in listed or not self._may_be_alive(name):
                 continue

@@ -40,7 +40,7 @@ class Election:
         self._takeover_time = settings.takeover_time
 
     def hear(self, scheduler_id: str, term: int, revision: int, age: float, now: float) -> None:
-        """Take word of a schedule that was in force `age` seconds ago; negative if unknown."""
+        """Note a schedule that was in force `age` seconds ago. A negative age is unknown."""
         if revision < MAX_COUNT:
             self.highest_revision = max(self.highest_revision, revision)
         if scheduler_id == self._id or not scheduler_id or term >= MAX_COUNT:

@@ -63,6 +63,8 @@ class Handover:
         # The deadlines of those who have not answered: the wanted, and those wanted before.
         self._waiting: dict[str, float] = {}
         self._passed_over: dict[str, float] = {}
+        # The orders whose deadline has been renewed after a pause.
+        self._renewed: dict[str, WakeOrder] = {}
 
     @property
     def confirmed(self) -> bool:
@@ -148,12 +150,20 @@ class Handover:
             self._waiting[name] = self._deadline(record, now)
         return self.confirmed != was_confirmed
 
-    def allow_for_pause(self, gap: float) -> None:
-        """Give more time to answer: the scheduler was not called for `gap` seconds."""
+    def allow_for_pause(self, gap: float, now: float) -> None:
+        """Give more time to answer: the scheduler was not called for the `gap` up to `now`.
+
+        An answer may have been lost, so the first pause in a wait starts that wait afresh.
+        """
         paused = paused_for(gap, self._answer_time)
+        if not paused:
+            return
         for deadlines in (self._waiting, self._passed_over):
             for name in deadlines:
                 deadlines[name] += paused
+                if self._renewed.get(name) != self.awake[name]:
+                    deadlines[name] = max(deadlines[name], now + self._answer_time)
+        self._renewed = {name: self.awake[name] for name in self._waiting | self._passed_over}
 
     def overdue(self, now: float) -> list[SensorRecord]:
         """The wanted sensors whose time to answer is up."""

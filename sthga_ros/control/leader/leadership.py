@@ -139,9 +139,9 @@ class Leadership:
         """Change the longest turn, in seconds, the current one included."""
         self._rotation.slot = slot
 
-    def allow_for_pause(self, gap: float) -> None:
-        """The scheduler was not called for `gap` seconds."""
-        self._handover.allow_for_pause(gap)
+    def allow_for_pause(self, gap: float, now: float) -> None:
+        """The scheduler was not called for the `gap` seconds up to `now`."""
+        self._handover.allow_for_pause(gap, now)
         self._recovery.allow_for_pause(gap)
 
     def cover_sets(self) -> dict[str, int]:

@@ -12,12 +12,13 @@ from sthga_ros.planning.partition import Partition
 
 
 class Recovery:
-    """Remembers the set that each sensor was in, for as long as stragglers may still turn up.
+    """Remembers the set that each sensor was in, until all sensors have had time to report.
 
     Args:
         roster: The sensors.
-        settings: The scheduler's.
-        places: Our own former sets. With None, each sensor's first status says.
+        settings: The scheduler's settings.
+        cover_sets: The set of each sensor under our former rule. With None, each sensor's first
+            status says which set the former leader had given it.
         now: The time.
 
     Attributes:
@@ -28,14 +29,14 @@ class Recovery:
         self,
         roster: Roster,
         settings: ControlSettings,
-        places: Mapping[str, int] | None,
+        cover_sets: Mapping[str, int] | None,
         now: float,
     ) -> None:
         self._roster = roster
         self._status_timeout = settings.status_timeout
         self._ends = now + 2 * settings.status_timeout
-        self.new_term = self._asking = places is None
-        self._places = dict(places or {})
+        self.new_term = self._from_statuses = cover_sets is None
+        self._former_sets = dict(cover_sets or {})
         self._newcomers: set[str] = set()
         for record in roster.records.values():
             self.hear(record)
@@ -43,10 +44,10 @@ class Recovery:
     def hear(self, record: SensorRecord) -> None:
         """Take a sensor's status. Only the first counts: later ones echo our own schedules."""
         status = record.status
-        if self._asking and status and record.id not in self._newcomers:
+        if self._from_statuses and status and record.id not in self._newcomers:
             if status.cover_set or status.revision:
-                self._places.setdefault(record.id, status.cover_set)
-            elif record.id not in self._places:
+                self._former_sets.setdefault(record.id, status.cover_set)
+            elif record.id not in self._former_sets:
                 self._newcomers.add(record.id)
 
     def allow_for_pause(self, gap: float) -> None:
@@ -56,10 +57,16 @@ class Recovery:
     def concerns(self, entered: list[str], now: float) -> bool:
         """Whether the sets should be restored, now that these sensors have entered the schedule."""
         if now > self._ends + self._roster.longest_check_in:
-            self._asking, self._places, self._newcomers = False, {}, set()
-        return any(name in self._places for name in entered) and any(self._places.values())
+            self._from_statuses, self._former_sets, self._newcomers = False, {}, set()
+        return any(name in self._former_sets for name in entered) and any(
+            self._former_sets.values()
+        )
 
     def restore(self, partition: Partition) -> bool:
-        """Returns whether the plan is again the one that the former leader had searched."""
-        intact = partition.restore(self._places)
-        return intact and self._asking and not any(name in partition for name in self._newcomers)
+        """Put the sensors back in their sets. Returns whether there is no need to search on."""
+        intact = partition.restore(self._former_sets)
+        return (
+            intact
+            and self._from_statuses
+            and not any(name in partition for name in self._newcomers)
+        )

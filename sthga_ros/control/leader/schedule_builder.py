@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable
 
@@ -66,15 +67,18 @@ class ScheduleBuilder:
             self._content = content
         elif now < self.next_event:
             return None
-        settled = handover.confirmed and not handover.holding
-        self._sent, self.next_event = now, now + self._settings.heartbeat / (1 if settled else 2)
+        period = self._settings.heartbeat
+        if handover.holding or not handover.confirmed:
+            # A lost order must be repeated well within the time to answer it.
+            period = min(period / 2, self._settings.answer_time / 5)
+        self._sent, self.next_event = now, now + period
         ids, set_of = [*listed, *retried], cover_sets(sets)
         return Schedule(
             scheduler_id=self._author[0],
             revision=self.revision,
             sensor_ids=ids,
-            cover_set=[set_of.get(name, 0) for name in ids],
-            active=[name in awake for name in ids],
+            cover_set=list(map(set_of.get, ids, itertools.repeat(0))),
+            active=list(map(awake.__contains__, ids)),
             active_set=active_set,
             set_count=len(sets),
             upper_bound=bound,

@@ -10,7 +10,7 @@ _RUN_SECONDS = 1.0
 
 
 class StatusOrder:
-    """The order of one sensor's statuses.
+    """Recognises one sensor's late statuses, by their stamps and the revisions that they echo.
 
     Attributes:
         resets: How often its clock was found to have been set back.

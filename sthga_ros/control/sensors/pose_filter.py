@@ -18,29 +18,33 @@ _SKEW = 5.0
 
 
 class PoseFilter:
-    """Holds a sensor at an anchor, with a margin wide enough for the jitter seen about it.
+    """Keeps a sensor's planned position still while its poses jitter, with a margin for that.
 
     One that moves steadily gets the margin that its `motion` calls for. `batch_period` is the most
     seconds for which a move waits to be planned with.
 
     Attributes:
         sensor: What to plan with. It senses no more than the sensor really does.
-        bounces: How often in a row it has jumped straight back to where it was before.
+        jumps_back: How often in a row it has jumped straight back to where it was before, as it
+            does when two devices report under one id.
     """
 
     def __init__(self, pose: Sensor, stamp: float, now: float, batch_period: float) -> None:
         self.sensor = self._latest = self._before = pose
         self.motion = Motion(_shift, batch_period)
         self.motion.hear(pose, now, 0.0)
-        self.bounces = 0
+        self.jumps_back = 0
         self._stamp, self._heard, self._changed = stamp, now, now
         self._late: tuple[Sensor, float] | None = None
-        self._rival_stamp, self._rival_turns = 0.0, 0
+        self._second_stamp, self._second_turns = 0.0, 0
 
     def hear(self, pose: Sensor, stamp: float, now: float, usual_jitter: float) -> float:
-        """Take a pose. Returns the size of any jitter that made the margin grow, else 0."""
+        """Take a pose. Returns the size of any jitter that made the margin grow, else 0.
+
+        `usual_jitter` is that of the other sensors, in metres, which gives a first guess.
+        """
         if 0 < stamp < self._stamp and now - self._heard < _MEMORY:
-            self._notice_rival(pose, stamp)
+            self._detect_second_device(pose, stamp)
             # The poses of a clock that was set back may be out of order among themselves.
             if not (self._late and 0 < self._late[1] - stamp < _SKEW):
                 self._late = (pose, stamp)
@@ -50,7 +54,7 @@ class PoseFilter:
             if self.sensor.margin and now - self._changed > _MEMORY:
                 self.sensor = pose
             return 0.0
-        self._count_bounces(pose, now)
+        self._count_jumps_back(pose, now)
         self._latest, self._changed = pose, now
         shift, margin = _shift(self.sensor, pose), self.sensor.margin
         limit = JITTER_SHARE * pose.reach
@@ -74,23 +78,23 @@ class PoseFilter:
         self.sensor = self._latest
 
     def forget_stamp(self) -> tuple[Sensor, float] | None:
-        """The sender's clock was set back. Returns the pose and stamp wrongly taken to be late."""
+        """Accept any stamp next. Returns the last pose that was taken as late, with its stamp."""
         late, self._late, self._stamp = self._late, None, 0.0
-        self._rival_stamp, self._rival_turns = 0.0, 0
+        self._second_stamp, self._second_turns = 0.0, 0
         return late
 
-    def _notice_rival(self, pose: Sensor, stamp: float) -> None:
-        """A second device whose clock is behind: its poses take turns with the fresh ones."""
-        ticking = self._rival_stamp < stamp < self._stamp - _SKEW
+    def _detect_second_device(self, pose: Sensor, stamp: float) -> None:
+        """Count late poses that alternate with fresh ones, as from a device with a slower clock."""
+        ticking = self._second_stamp < stamp < self._stamp - _SKEW
         if ticking and self._late is None and are_apart(self._latest, pose):
-            self._rival_stamp, self._rival_turns = stamp, self._rival_turns + 1
-            self.bounces += self._rival_turns > 1
+            self._second_stamp, self._second_turns = stamp, self._second_turns + 1
+            self.jumps_back += self._second_turns > 1
 
-    def _count_bounces(self, pose: Sensor, now: float) -> None:
+    def _count_jumps_back(self, pose: Sensor, now: float) -> None:
         jump = _distance(self._latest, pose)
         if jump > JITTER_SHARE * pose.reach:
             back = _distance(self._before, pose) < jump / 10 and now - self._changed < _MEMORY
-            self.bounces = self.bounces + 1 if back else 0
+            self.jumps_back = self.jumps_back + 1 if back else 0
             self._before = self._latest
 
 

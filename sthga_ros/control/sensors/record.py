@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 
 from sthga_ros.control.batteries.estimate import ChargeEstimate
-from sthga_ros.control.messages import Mode, Status
+from sthga_ros.control.messages import Status
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.ordering import StatusOrder
 from sthga_ros.control.sensors.pose_filter import PoseFilter
 from sthga_ros.coverage.sensor import Sensor
 
-# Looking up an enum's member takes longer than all else in `awake`, which every repair calls.
-_ACTIVE = int(Mode.ACTIVE)
 # A sleeper's clock may run slow by this share. Cheap RC oscillators are off by a few percent.
 _CLOCK_DRIFT = 0.05
 
@@ -27,6 +25,7 @@ class SensorRecord:
 
     Attributes:
         status: Its newest status, which arrived at the time `heard`.
+        awake: Whether that status says ACTIVE.
         pose_filter: Its pose, once one has arrived.
         alive: Whether it has neither reported FAILED nor been silent until `deadline`.
         renewed: When its deadline was last renewed because the scheduler had been paused.
@@ -44,6 +43,7 @@ class SensorRecord:
     __slots__ = (
         'active_counts_from',
         'alive',
+        'awake',
         'charge',
         'check_in',
         'deadline',
@@ -67,7 +67,7 @@ class SensorRecord:
         self.pose_filter: PoseFilter | None = None
         self.status: Status | None = None
         self.order = StatusOrder()
-        self.alive = self.unresponsive = self.spent = False
+        self.alive = self.awake = self.unresponsive = self.spent = False
         self.heard = self.deadline = now
         self.excluded_until = self.last_dropout = self.active_counts_from = -math.inf
         self.renewed = -math.inf
@@ -78,11 +78,6 @@ class SensorRecord:
     def sensor(self) -> Sensor | None:
         """Its pose and shape, with a margin for any jitter; None until a pose has arrived."""
         return self.pose_filter.sensor if self.pose_filter else None
-
-    @property
-    def awake(self) -> bool:
-        """Whether it last reported ACTIVE."""
-        return self.status is not None and self.status.mode == _ACTIVE
 
     @property
     def minimal(self) -> bool:

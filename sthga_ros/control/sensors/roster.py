@@ -23,6 +23,8 @@ _LONGEST_EXCLUSION = 60.0
 _WAKE_RETRY = 5
 # A relieved sensor has recharged once it has gained this share of its capacity.
 _RECHARGED = 0.1
+# Looking up an enum's member is slow, and every status is compared with these.
+_SLEEP, _ACTIVE, _FAILED = map(int, (Mode.SLEEP, Mode.ACTIVE, Mode.FAILED))
 
 
 class Roster:
@@ -77,22 +79,24 @@ class Roster:
     def hear_status(self, status: Status, stamp: float, now: float) -> SensorRecord | None:
         """Take one entry of a status message. Returns its sensor, unless it was late or bad."""
         report = screened(status, self._warnings, now)
-        record = report and self._record(report.id, now)
+        record = report and (self.records.get(report.id) or self._record(report.id, now))
         if report is None or record is None or not self._is_fresh(record, report, stamp, now):
             return None
-        if record.awake and report.mode == Mode.SLEEP:
+        mode, silence = report.mode, report.next_report
+        if record.awake and mode == _SLEEP:
             record.active_counts_from = -math.inf
-        record.status, record.heard = report, now
-        if report.mode == Mode.FAILED:
+        record.status, record.heard, record.awake = report, now, mode == _ACTIVE
+        if mode == _FAILED:
             self._mark_dead(record, now)
             return record
         record.charge.hear(report.endurance, record.awake, now)
-        record.deadline = now + with_drift(report.next_report) + self._settings.status_timeout
-        self.next_check = min(self.next_check, record.deadline)
-        if report.next_report > record.check_in:
-            record.check_in = report.next_report
-            self.longest_check_in = max(self.longest_check_in, record.check_in)
-        if not record.alive or (record.unresponsive and report.mode == Mode.ACTIVE):
+        record.deadline = now + (silence and with_drift(silence)) + self._settings.status_timeout
+        if record.deadline < self.next_check:
+            self.next_check = record.deadline
+        if silence > record.check_in:
+            record.check_in = silence
+            self.longest_check_in = max(self.longest_check_in, silence)
+        if not record.alive or (record.unresponsive and record.awake):
             self._mark_alive(record, now)
         if report.endurance >= 0 or record.spent:
             self._judge_battery(record, now)
@@ -170,8 +174,9 @@ class Roster:
     def presume_asleep(self, record: SensorRecord, since: float) -> None:
         """Take it that a sensor which cannot be heard has obeyed an order to sleep at `since`."""
         if record.status:
-            record.charge.hear(record.status.endurance, False, max(since, record.heard))
-            record.status = record.status._replace(mode=Mode.SLEEP)
+            since = max(since, record.heard)
+            record.charge.hear(record.endurance(since), False, since)
+            record.status, record.awake = record.status._replace(mode=Mode.SLEEP), False
 
     def forget_stamps(self) -> None:
         """Accept any stamp next, because the clock that the sensors share was set back."""
@@ -260,11 +265,11 @@ class Roster:
             record.pose_filter = PoseFilter(pose, stamp, now, self._settings.batch_period)
             self._changed[record.id] = None
             return
-        before, bounces = record.pose_filter.sensor, record.pose_filter.bounces
+        before, jumps_back = record.pose_filter.sensor, record.pose_filter.jumps_back
         jitter = record.pose_filter.hear(pose, stamp, now, self._jitter)
         if jitter:
             self._jitter += (jitter - self._jitter) / 8
-        if record.pose_filter.bounces > max(bounces, 1):
+        if record.pose_filter.jumps_back > max(jumps_back, 1):
             self._dispute(record, now)
         if record.pose_filter.sensor is not before:
             self._changed[record.id] = None

@@ -6,7 +6,7 @@ import math
 
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.radio_graph import NextHops, RadioGraph, relays_of
-from sthga_ros.control.sensors.record import SensorRecord
+from sthga_ros.control.sensors.record import SensorRecord, with_drift
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import Sensor
@@ -130,7 +130,7 @@ class Routes:
         since = self._reconnected_at.get(record.id, -math.inf)
         if record.heard >= since:
             return -math.inf
-        return since if record.awake else since + record.check_in
+        return since if record.awake else since + with_drift(record.check_in)
 
     def _is_path_heard(self, sensor_id: str, since: float) -> bool:
         records = self._roster.records

@@ -1,4 +1,4 @@
-"""Sets aside what cannot be true, with a warning, so that the rest of a message can be used."""
+"""Checks the fields of a status, so that a bad one does not spoil the rest of its message."""
 
 from __future__ import annotations
 
@@ -21,7 +21,13 @@ def screened(status: Status, warnings: WarningLog, now: float) -> Status | None:
         ValueError: It is no `Status`, or a field has the wrong type.
     """
     try:
-        return _screened(status, warnings, now)
+        if (
+            _LOWEST_MODE <= status.mode <= _HIGHEST_MODE
+            and 0 <= status.next_report <= MAX_NEXT_REPORT
+            and status.endurance <= MAX_ENDURANCE
+        ):
+            return status
+        return _corrected(status, warnings, now)
     except (AttributeError, TypeError):
         raise ValueError(
             'statuses must be a list of Status objects, each with an id as text, a Mode and '
@@ -29,14 +35,12 @@ def screened(status: Status, warnings: WarningLog, now: float) -> Status | None:
         ) from None
 
 
-def _screened(status: Status, warnings: WarningLog, now: float) -> Status | None:
+def _corrected(status: Status, warnings: WarningLog, now: float) -> Status | None:
     if not _LOWEST_MODE <= status.mode <= _HIGHEST_MODE:
         text = f'Set aside the status of {status.id[:40]!r}: there is no mode {status.mode}'
         warnings.warn('mode', text, now)
         return None
     punctual = 0 <= status.next_report <= MAX_NEXT_REPORT
-    if punctual and status.endurance <= MAX_ENDURANCE:
-        return status
     unreadable = math.isnan(status.endurance)
     if unreadable or not punctual:
         numbers = f'endurance {status.endurance:g}, next_report {status.next_report:g}'
