@@ -1,6 +1,7 @@
 """Plays seeded fault histories, and checks the six rules throughout. See docs/faults.md."""
 
 import argparse
+import functools
 import multiprocessing
 import sys
 
@@ -9,10 +10,10 @@ from tqdm import tqdm
 from support.history import History
 
 
-def failure(seed):
+def failure(seed, **rule):
     """What went wrong in one history, or None."""
     try:
-        History(seed).play()
+        History(seed, **rule).play()
     except Exception as error:
         return f'seed {seed}: {type(error).__name__}: {error}'
     return None
@@ -24,13 +25,21 @@ def main():
     parser.add_argument('--first', type=int, default=0, help='the first seed (default: 0)')
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     parser.add_argument('--replay', type=int, metavar='SEED', help='print one history in full')
+    for name in ('share', 'connected'):
+        parser.add_argument(
+            f'--{name}',
+            action=argparse.BooleanOptionalAction,
+            help='always or never draw that rule (default: in 30%% of the histories)',
+        )
     options = parser.parse_args()
+    rule = {'share': options.share, 'connected': options.connected}
     if options.replay is not None:
-        History(options.replay, trace=print).play()
+        History(options.replay, trace=print, **rule).play()
         return 0
     seeds, failures = range(options.first, options.first + options.count), 0
     with multiprocessing.Pool(options.jobs) as pool:
-        for text in tqdm(pool.imap(failure, seeds, 5), total=len(seeds), disable=None):
+        results = pool.imap(functools.partial(failure, **rule), seeds, 5)
+        for text in tqdm(results, total=len(seeds), disable=None):
             if text:
                 failures += 1
                 tqdm.write(text)

@@ -54,6 +54,7 @@ class Process:
 
 @settings(max_examples=60)
 @example(timeout=5.0, valid_for=60.0, rate=0.2, pauses=[(0.5, 1.2)], queue=True)
+@example(timeout=5.0, valid_for=10.0, rate=0.7, pauses=[(0.25, 1.5)], queue=False)
 @given(
     timeout=st.sampled_from([1.0, 5.0, 20.0]),
     valid_for=st.sampled_from([10.0, 60.0, 3600.0]),

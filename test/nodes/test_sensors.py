@@ -67,6 +67,31 @@ def test_a_field_follows_the_scheduler_and_kills_and_revives_by_id(live, tmp_pat
     live.settle(ids, 3)
 
 
+def test_behind_a_dead_relay_a_field_is_not_heard_and_is_not_written_off(live, tmp_path):
+    sensors = [Sensor('near', 1, 0, 1), Sensor('relay', 0, 4, 1), Sensor('far', 0, 8, 3)]
+    radio = {'connected': True, 'sink': '0,0', 'communication_range': 4.05}
+    table = write_table(tmp_path / 'a.csv', sensors)
+    live.watch_statuses()
+    live.scheduler(region='POLYGON ((0 8, 1 8, 1 9, 0 8))', **radio)
+    live.start('sensor_field', sensors=table, gateway=True, report_period=0.1, **radio)
+    assert flagged(live.settle({'near', 'relay', 'far'}, 1)) == {'relay', 'far'}
+
+    def wait_for_reports():
+        for _ in range(5):
+            last = live.statuses['near']
+            live.until(lambda last=last: live.statuses['near'] is not last)
+
+    assert live.call(SelectSensors, 'sensor_field/kill', ids=['relay']).success
+    live.until(lambda: live.statuses['relay'].mode == SensorStatus.FAILED)
+    last_of_far = live.statuses['far']
+    live.until(lambda: set(live.schedule.sensor_ids) == {'near', 'far'})
+    wait_for_reports()
+    assert live.statuses['far'] is last_of_far
+    assert live.call(SelectSensors, 'sensor_field/revive', ids=['relay']).success
+    live.settle({'near', 'relay', 'far'}, 1)
+    live.until(lambda: live.statuses['far'] is not last_of_far and live.awake == {'relay', 'far'})
+
+
 def test_sensors_report_their_empty_batteries_and_leave_the_schedule(live):
     live.watch_statuses()
     live.scheduler(region='50x50')

@@ -45,7 +45,10 @@ class Fleet(World, Observer):
         self._unsettled = self._sleep_check = -math.inf
         self._names, self._steps_now = itertools.count(1), 0
         self._noise = random.Random(seed)
-        super().__init__((), self.following, network or NetworkSettings(), seed, self)
+        self._harmed, self._listed, self._failing = set(), set(), set()
+        self._sound, self._killed_at = True, {}
+        radio = CoverRule(**ground.site).radio
+        super().__init__((), self.following, network or NetworkSettings(), seed, self, radio)
 
     # How long a hole may last.
 
@@ -66,10 +69,15 @@ class Fleet(World, Observer):
         """From a death until the scheduler knows. A dead sleeper may have announced a silence."""
         if not (silently or self.network.loss or self.islands):
             return self.network.delay
-        return self.network.delay + self.control.status_timeout + self.following.check_in
+        timeout = self.control.status_timeout
+        # Under loss the relays may be unheard too, and the verdict waits for them.
+        doubt = 1.1 * timeout if self.ground.sink and self.network.loss else 0.0
+        return self.network.delay + timeout + doubt + self.following.check_in
 
     def _excuse(self, sensor, seconds):
-        self._holes.excuse(sensor, max(self.now + seconds + self.wake_time, self._unsettled))
+        """Any sensor may be a relay, so with a sink its fault may open a hole anywhere."""
+        until = max(self.now + seconds + self.wake_time, self._unsettled)
+        self._holes.excuse(None if self.ground.sink else sensor, until)
         self._changed = True
 
     def _unsettle(self):
@@ -94,6 +102,7 @@ class Fleet(World, Observer):
         device = self.devices[name]
         if device.mode != Mode.FAILED:
             self._excuse(self.places[name], self._notice_time(silently))
+            self._killed_at[name] = self.now
             device.kill(self.now, silently)
             self.poll(name)
 
@@ -102,17 +111,23 @@ class Fleet(World, Observer):
         device = self.devices[name]
         if device.mode == Mode.FAILED:
             self._clock_steps.setdefault(name, []).append((self.now, clock_step))
+            # A relay that is gone for too short a time to be missed only loses messages.
+            brief = self.now < self._killed_at.get(name, -math.inf) + self.control.status_timeout
+            self._sound &= not (brief and self.ground.sink)
             device.revive(self.now)
             self._boot(device)
 
     def stick(self, name, stuck=True):
         """Make a sensor ignore orders to wake, or heed them again."""
         self.devices[name].stuck, self._changed = stuck, True
+        self._harmed.add(name)
         if stuck and name not in self.awake and name in self._ordered_at:
             self._excuse(self.places[name], self._ordered_at[name] + self._answer_time - self.now)
         self.poll(name)
 
     def move(self, name, x, y):
+        # Those behind a relay that has moved out of reach fall silent for no cause that is known.
+        self._sound = False
         self._misplaced.setdefault(name, []).append(self.places[name])
         self.places[name] = dataclasses.replace(self.places[name], x=x, y=y)
         self._excuse_moves()
@@ -135,6 +150,7 @@ class Fleet(World, Observer):
     def split(self, names):
         """Cut these sensors and schedulers off from the rest. With none, heal the network."""
         self.islands = dict.fromkeys(names, 1)
+        self._sound &= not names
         self._unsettle()
 
     def cover(self, ground):
@@ -197,16 +213,48 @@ class Fleet(World, Observer):
             # A minimal sensor does not wake by itself.
             and (name not in self._minimal or self.islands.get(name, 0) in led)
         }
+        if self.ground.sink:
+            self._follow_paths()
+            # One that is not in the schedule gets no relays.
+            dependable &= self._listed
         for name in dependable - self._dependable:
-            if name not in self.awake:
+            if self.ground.sink:
+                self._excuse(None, 0.0)
+            elif name not in self.awake:
                 self._excuse(self.places[name], self._join_time)
         self._dependable, self._changed = dependable, False
         self._holes.measure(map(self.places.get, self.awake), map(self.places.get, dependable))
 
+    def heard(self):
+        """The ids whose reports would get to the sink now."""
+        return self.ground.heard(self.places.values(), map(self.places.get, self.awake))
+
+    def _follow_paths(self):
+        """A sensor that is counted on, and cannot serve, is found out only once it has a path."""
+        latest = [self._schedule_rules.views[one].last for one in self.schedulers]
+        leaders = [last for last in latest if last and self.schedulers[last.scheduler_id].leading]
+        if leaders:
+            self._listed = {name for last in leaders for name in last.sensor_ids}
+        failing = {
+            name
+            for last in leaders
+            for name in self.heard().intersection(last.sensor_ids) - self.awake
+            if last.active[last.index[name]]
+            and (self.devices[name].mode == Mode.FAILED or self.devices[name].stuck)
+        }
+        if failing - self._failing:
+            self._excuse(None, self._report_time + self._notice_time(silently=True))
+        self._failing = failing
+
+    @property
+    def _report_time(self):
+        """From a change in a sensor until a scheduler has heard of it."""
+        reports = 1 + (BURST if self.network.loss else 0)
+        return reports * self.following.report_period + self.network.delay
+
     @property
     def _join_time(self):
-        reports = (1 + (BURST if self.network.loss else 0)) * self.following.report_period
-        return reports + self.network.delay + self.control.batch_period
+        return self._report_time + self.control.batch_period
 
     def _excuse_moves(self):
         """A move counts from when every scheduler has been told of it."""
@@ -224,6 +272,7 @@ class Fleet(World, Observer):
         self._sleep_check = -math.inf
         self.switches[device.id] += Mode.FAILED not in (before, device.mode)
         if device.mode == Mode.FAILED:
+            self._harmed.add(device.id)
             self._excuse(self.places[device.id], self._notice_time(silently=False))
 
     def published(self, scheduler, schedule):
@@ -232,6 +281,10 @@ class Fleet(World, Observer):
             self._unsettle()
         if not before or before.revision != schedule.revision:
             self.note(scheduler.id, _describe(schedule))
+            self._changed |= bool(self.ground.sink)
+            if before and before.term == schedule.term and self._sound:
+                for name in sorted(before.index.keys() - schedule.index.keys() - self._harmed):
+                    raise Violation(5, self.now, f'{name} is written off, though it is sound')
         for name, place in schedule.index.items():
             fresh = not (before and name in before.index and before.active[before.index[name]])
             if fresh and schedule.active[place]:
@@ -273,6 +326,7 @@ class Fleet(World, Observer):
 
     def _arrivals(self, sender, receiver):
         link = (sender, receiver)
+        self._sound &= not self.network.loss
         times = super()._arrivals(sender, receiver)
         while not times and self._losses[link] >= BURST:
             times = super()._arrivals(sender, receiver)
@@ -303,7 +357,7 @@ class Fleet(World, Observer):
         super()._hear_pose(scheduler, pose, sent)
 
     def _hear_status(self, scheduler, status, sent):
-        self._schedule_rules.told_status(scheduler.id, status)
+        self._schedule_rules.told_status(scheduler.id, status, sent)
         super()._hear_status(scheduler, status, sent)
 
     def _hear_schedule(self, sensor_id, schedule):

@@ -18,16 +18,28 @@ CALM = 150.0
 
 
 class History:
-    """A small site, a storm of faults, and then a calm in which everything must settle."""
+    """A small site, a storm of faults, and then a calm in which everything must settle.
 
-    def __init__(self, seed, trace=None):
+    `share` and `connected` say whether that rule applies. By default the seed decides.
+    """
+
+    def __init__(self, seed, trace=None, share=None, connected=None):
+        self._rules = rules = random.Random(f'rules {seed}')
+        shared, linked = rules.random() < 0.3, rules.random() < 0.3
+        self._rule = {}
+        if shared if share is None else share:
+            self._rule.update(share=rules.choice([0.5, 0.75, 0.9, 0.98]))
+        if linked if connected is None else connected:
+            sink = (round(rules.uniform(2, 8), 3), round(rules.uniform(2, 8), 3))
+            self._rule.update(sink=sink, hop=rules.uniform(0.3, 0.5) * SIDE)
         self._random = draw = random.Random(seed)
         chance = self._chance
         period = 0.25 if chance(0.2) else 1.0
         self._k, self._is_area = 2 if chance(0.15) else 1, chance(0.2)
         self._minimal_share = draw.choice([0, 0, 0, 0.5, 1])
         self._battery = draw.choice(['unknown', 'low', 'high', 'mixed'])
-        self._jitter = chance(0.15)
+        # Jitter would make a link at the very limit of the range come and go.
+        self._jitter = chance(0.15) and 'sink' not in self._rule
         control = ControlSettings(
             slot=2.0 if period < 1 else draw.choice([4.0, 15.0, 600.0]),
             status_timeout=1.0 if period < 1 else 5.0,
@@ -54,7 +66,7 @@ class History:
     def play(self):
         """Raises a Violation if a rule is broken."""
         fleet, draw = self.fleet, self._random
-        for _ in range(draw.randint(8, 16)):
+        for _ in range(draw.randint(8, 16) + 6 * ('sink' in self._rule)):
             fleet.at(draw.random(), self._join)
         for _ in range(2 if self._chance(0.3) else 1):
             fleet.at(draw.choice([0.0, 3 * draw.random()]), fleet.launch)
@@ -96,7 +108,13 @@ class History:
             for name, place in schedule.index.items()
             if schedule.active[place] and schedule.cover_set[place] == schedule.active_set
         }
-        return living == set(schedule.sensor_ids) and fleet.awake == wanted
+        listed, heard = set(schedule.sensor_ids), fleet.heard()
+        # What has no path to the sink cannot be known, but without a cover it must be looked for.
+        missing = living - listed
+        reachable = {one.id for one in fleet.ground.connected(map(fleet.places.get, living))}
+        if (living ^ listed) & heard or (missing & reachable and not schedule.set_count):
+            return False
+        return fleet.awake == wanted | missing
 
     def _chance(self, share):
         return self._random.random() < share
@@ -105,9 +123,15 @@ class History:
         return round(self._random.uniform(0, SIDE), 2), round(self._random.uniform(0, SIDE), 2)
 
     def _ground(self):
-        if self._is_area:
-            return Ground.square(self._random.uniform(0.6, 1) * SIDE, k=self._k)
-        return Ground(targets=[self._point() for _ in range(self._random.randint(2, 9))], k=self._k)
+        rule, rules = {'k': self._k, **self._rule}, self._rules
+        if not self._is_area:
+            return Ground(
+                targets=[self._point() for _ in range(self._random.randint(2, 9))], **rule
+            )
+        side = self._random.uniform(0.6, 1) * SIDE
+        if 'share' in rule and rules.random() < 0.4:
+            rule['targets'] = [(rules.uniform(0, side), rules.uniform(0, side))]
+        return Ground.square(side, **rule)
 
     def _do(self, action, *arguments):
         self.fleet.note('>', action.__name__, *(getattr(one, 'id', one) for one in arguments))
@@ -124,7 +148,8 @@ class History:
 
     def _join(self):
         fleet, draw, chance = self.fleet, self._random, self._chance
-        reach = round(draw.uniform(0.5, 0.9) * SIDE + self._is_area, 2)
+        # Shorter ranges make sets of several sensors, in which a share or a path matters.
+        reach = round(draw.uniform(0.5, 0.9) * SIDE * (0.7 if self._rule else 1) + self._is_area, 2)
         noise = 0.01 * reach if self._jitter and chance(0.5) else 0.0
         sensor = Sensor(f's{len(fleet.devices)}', *self._point(), reach, margin=noise)
         battery = self._battery

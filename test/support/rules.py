@@ -21,7 +21,7 @@ class View:
 
     def __init__(self):
         self.poses, self.pose_sent, self.moved_at = {}, {}, {}
-        self.said_active, self.modes = set(), {}
+        self.said_active, self.modes, self.status_sent = set(), {}, {}
         self.last = None
         self.sleepers = set()
 
@@ -40,9 +40,10 @@ class ScheduleRules:
                 view.moved_at[pose.id] = now
             view.poses[pose.id], view.pose_sent[pose.id] = pose, sent
 
-    def told_status(self, scheduler_id, status):
+    def told_status(self, scheduler_id, status, sent):
         view = self.views[scheduler_id]
-        view.modes[status.id] = status.mode
+        if sent >= view.status_sent.get(status.id, -math.inf):
+            view.modes[status.id], view.status_sent[status.id] = status.mode, sent
         if status.mode == Mode.ACTIVE:
             view.said_active.add(status.id)
 
@@ -62,18 +63,31 @@ class ScheduleRules:
         if sorted(sets) != list(range(1, schedule.set_count + 1)):
             raise Violation(1, now, f'set_count is {schedule.set_count}; sets are {sorted(sets)}')
         awake = {name for name, place in schedule.index.items() if schedule.active[place]}
-        self._check_order(view, schedule, sets.get(schedule.active_set, set()), awake, now)
         lately = now - self._batch_period - _ROUNDING
         moving = {name for name, time in view.moved_at.items() if time >= lately}
+        if before and not (moving or schedule.hold):
+            self._check_paths(view, before, schedule, awake, now)
+        self._check_order(view, schedule, sets.get(schedule.active_set, set()), awake, now)
         for number, members in sets.items():
             if not members & moving:
-                blind, spare = self.ground.faults_of(frozenset(map(view.poses.get, members)))
-                if blind:
-                    raise Violation(1, now, f'set {number} is blind at {blind[0]}')
+                shortfall, spare = self.ground.faults_of(frozenset(map(view.poses.get, members)))
+                if shortfall:
+                    raise Violation(1, now, f'set {number} {shortfall}')
                 if spare:
                     raise Violation(6, now, f'set {number} does not need {spare}')
         if not moving:
             self._check_claims(view, schedule, awake, now)
+
+    def _check_paths(self, view, before, schedule, awake, now):
+        """Nobody who stays awake loses its path because others are told to sleep."""
+        active = {name for name in view.said_active if view.modes[name] == Mode.ACTIVE}
+        relays = [name for name in before.index if before.active[before.index[name]]]
+        had, has = (
+            {one.id for one in self.ground.connected(map(view.poses.get, active & names))}
+            for names in (schedule.index.keys() & relays, awake)
+        )
+        if cut_off := (had & awake) - has:
+            raise Violation(3, now, f'the relays of {sorted(cut_off)} are told to sleep')
 
     def _check_order(self, view, schedule, members, awake, now):
         if not members <= awake:
@@ -87,11 +101,14 @@ class ScheduleRules:
 
     def _check_claims(self, view, schedule, awake, now):
         ground = self.ground
-        if (schedule.coverage == 1) != (0 < schedule.active_set <= schedule.set_count):
+        has_cover = 0 < schedule.active_set <= schedule.set_count
+        enough = schedule.coverage >= ground.share - _ROUNDING * (ground.share < 1)
+        # Enough of a region may be coverable while a target beside it is not.
+        if has_cover != enough and (has_cover or ground.counted.all()):
             raise Violation(5, now, f'coverage {schedule.coverage} with {schedule.set_count} sets')
         if schedule.set_count > schedule.upper_bound:
             raise Violation(1, now, 'there are more sets than the upper bound')
-        if schedule.coverage == 1:
+        if has_cover:
             return
         # A sensor that is woken and stays asleep cannot be counted on.
         usable = [view.poses[name] for name in schedule.sensor_ids if name not in awake]
@@ -101,6 +118,8 @@ class ScheduleRules:
         woken = ground.count(ground.may_sense, map(view.poses.get, awake))
         if (woken < possible).any():
             raise Violation(5, now, f'{ground.probes[woken < possible][0]} could be covered')
+        if ground.suffices(possible):
+            raise Violation(5, now, 'there are no sets, though the sensors hold a cover')
         if ground.site['region'] is None:
             least, most = (possible == ground.k).mean(), (woken == ground.k).mean()
             if not least - _ROUNDING <= schedule.coverage <= most + _ROUNDING:
@@ -108,7 +127,10 @@ class ScheduleRules:
 
 
 class HoleRule:
-    """Rule 2. A probe may lack what dependable sensors could give it only while it is excused."""
+    """Rule 2. A probe may lack what dependable sensors could give it only while it is excused.
+
+    Under a share it is also enough that the covered and the excused probes together make a cover.
+    """
 
     def __init__(self, ground):
         self._excuses = {}
@@ -119,6 +141,7 @@ class HoleRule:
         self._ground = ground
         self._until = np.full(len(ground.probes), -math.inf)
         self._lacking = np.zeros(len(ground.probes), bool)
+        self._uncovered = self._lacking
         self._deadline = math.inf
         for sensor, until in list(self._excuses.items()):
             self.excuse(sensor, until)
@@ -126,8 +149,9 @@ class HoleRule:
     def measure(self, awake, dependable):
         ground = self._ground
         possible = ground.count(ground.must_sense, dependable)
-        self._lacking = ground.count(ground.may_sense, awake) < possible
-        self._deadline = self._until[self._lacking].min(initial=math.inf)
+        counts = ground.count(ground.may_sense, awake)
+        self._lacking, self._uncovered = counts < possible, counts < ground.k
+        self._find_deadline()
 
     def excuse(self, sensor, until):
         """Allow holes where this sensor senses; with None, everywhere."""
@@ -141,13 +165,21 @@ class HoleRule:
 
     def check(self, now):
         if now > self._deadline + _ROUNDING:
-            probe = np.flatnonzero(self._lacking & (self._until == self._deadline))[0]
+            probe = np.flatnonzero(self._lacking & (self._until <= self._deadline))[0]
             text = f'a hole at {self._ground.probes[probe]}, excused until {self._deadline:.3f} s'
             raise Violation(2, now, text)
 
     def _extend(self, where, until):
         self._until[where] = np.maximum(self._until[where], until)
-        self._deadline = self._until[self._lacking].min(initial=math.inf)
+        self._find_deadline()
+
+    def _find_deadline(self):
+        ground, until, uncovered = self._ground, self._until, self._uncovered
+        self._deadline = until[self._lacking].min(initial=math.inf)
+        if ground.share < 1:
+            ends = np.sort(np.where(uncovered, until, math.inf)[ground.counted])
+            required = until[uncovered & ground.required].min(initial=math.inf)
+            self._deadline = max(self._deadline, min(ends[-ground.enough], required))
 
 
 class SleepRule:

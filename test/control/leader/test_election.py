@@ -2,7 +2,8 @@
 
 import pytest
 
-from support.crowds import flagged, is_covered, running, sets_of
+from sthga_ros.control import Mode, Schedule, Status
+from support.crowds import Desk, flagged, is_covered, running, sets_of, twins
 
 KINDS = {'full': None, 'minimal': {}, 'echo': {'echo': True}}
 
@@ -73,6 +74,35 @@ def test_each_side_of_a_partition_gets_a_leader_and_one_gives_way_when_it_heals(
     fleet.run(15)
     assert fleet.schedule.scheduler_id == fleet.leader.id
     assert (fleet.schedule.set_count, len(fleet.awake)) == (3, 2)
+
+
+@pytest.mark.parametrize('minimal', [{}, {'echo': True}], ids=['minimal', 'echo'])
+@pytest.mark.parametrize('seed', range(6))
+def test_a_standby_that_takes_over_during_a_handover_opens_no_hole(seed, minimal, monkeypatch):
+    fleet = running(minimal=minimal, slot=0.5, delay=1.0, seed=seed)
+    standby, hear = fleet.launch(), fleet._hear_rival
+    fleet.run(3)
+
+    def hear_unless_standing_by(scheduler, schedule):
+        if scheduler is not standby or standby.leading:
+            hear(scheduler, schedule)
+
+    monkeypatch.setattr(fleet, '_hear_rival', hear_unless_standing_by)
+    for _ in range(300):
+        fleet.run(0.05)
+        assert is_covered(fleet)
+    assert fleet.leader is standby
+
+
+def test_minimal_sensors_stay_awake_while_an_outranked_scheduler_is_still_heard():
+    desk, names = Desk(), {sensor.id for sensor in twins()}
+    desk.join(*twins())
+    for second in range(8):
+        desk.step(1)
+        if 2 <= second < 5:
+            desk.scheduler.hear_schedule(Schedule('outranked', term=1), desk.now)
+        schedule = desk.report(*(Status(name, Mode.ACTIVE) for name in names))
+        assert (flagged(schedule) == names) == (2 <= second <= 6)
 
 
 def test_loss_does_not_make_the_lead_change_hands():

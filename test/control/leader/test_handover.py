@@ -109,6 +109,45 @@ def test_without_revisions_an_active_confirms_only_once_a_sleep_was_seen():
     assert flagged(desk.report(*(Status(name, Mode.ACTIVE) for name in first))) == first
 
 
+def test_a_sleeper_that_was_told_twice_gets_no_more_time_to_answer():
+    desk = Desk(slot=1, status_timeout=60, wake_timeout=5)
+    first, _ = take_two_quick_turns(desk, lambda desk: 0)
+    desk.report(*(Status(name, Mode.SLEEP) for name in first))
+    assert first <= desk.step(4.9).index.keys()
+    assert not first & desk.step(0.1).index.keys()
+
+
+def test_a_sleeper_that_shows_that_it_has_the_order_gets_no_time_for_a_check_in():
+    desk = Desk(status_timeout=60, wake_timeout=5)
+    desk.join(*twins(1))
+    desk.place(twins(2)[1])
+    desk.step(1)
+    desk.report(Status('a0', Mode.ACTIVE), Status('b0', Mode.ACTIVE))
+    desk.report(Status('a1', Mode.SLEEP, next_report=30))
+    order = desk.report(Status('a0', Mode.FAILED))
+    desk.report(Status('a1', Mode.SLEEP, revision=order.revision))
+    assert 'a1' in flagged(desk.step(4.9))
+    assert 'a1' not in desk.step(0.2).index
+
+
+def test_an_order_is_repeated_in_time_however_long_schedules_are_valid():
+    fleet = running(valid_for=600, slot=10, check_in=8)
+    fleet.run(100)
+    assert all(len(schedule.sensor_ids) == 6 for schedule in fleet.schedules)
+    assert len({schedule.active_set for schedule in fleet.schedules}) == 3
+
+
+def test_a_sleeper_that_is_left_out_is_shown_a_schedule_at_once():
+    fleet = running(twins(1), minimal={'awake': False}, valid_for=600)
+    for _ in range(3):
+        fleet.kill('a0')
+        fleet.run(1)
+        fleet.revive('a0')
+        fleet.run(0.6)
+        assert 'a0' in fleet.awake
+    assert 'a0' not in fleet.schedule.index
+
+
 @pytest.mark.parametrize(('silently', 'seconds'), [(False, 0.0), (True, 5.0)])
 def test_a_death_is_made_good_as_soon_as_it_can_be_known(silently, seconds):
     fleet = running()
