@@ -44,4 +44,5 @@ def share_table(outcomes: Sequence[ShareOutcome]) -> str:
         if has_lives
         else 'With equal batteries, the lifetime is that of one battery for each set.'
     )
-    return '\n'.join(['What each --min-coverage gives:', *lines, last])
+    hint = 'Where the sets fall far short of the bound, a longer --time-limit may find more.'
+    return '\n'.join(['What each --min-coverage gives:', *lines, last, hint])

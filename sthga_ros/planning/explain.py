@@ -138,16 +138,23 @@ def suggest_sensors(planner: Planner, count: int, sensing_range: float) -> Sugge
     # New ranges can change the grid, so the search runs on the grid that they would give.
     ranges = sorted([sensor.reach for sensor in sensors] + [sensing_range] * count)
     cells = layout.cells(reference_range(ranges), None)
-    degrees = _degrees(cells, usable)
-    if rule.min_coverage < 1:
-        # Under a share, every cell below the next bound holds the sets back, in step with its area.
-        lack = ((before.bound + 1) * rule.k - degrees).clip(0) * unpack(cells.wanted).ravel()
-        places, _ = place(layout, cells, lack, count, sensing_range)
-    else:
-        places = _best_places(layout, cells, degrees, rule.k, count, sensing_range)
     names = (name for i in itertools.count(1) if (name := f'new{i}') not in known)
-    added = [Sensor(next(names), x, y, sensing_range) for x, y in places.tolist()]
-    after, _ = _assess(rule, sensors + added)
+    added: list[Sensor] = []
+    after = before
+    while left := count - len(added):
+        degrees, bound = _degrees(cells, usable), after.bound
+        if rule.min_coverage < 1:
+            # Under a share every cell below the next bound counts, so it rises one step at a time.
+            lack = ((bound + 1) * rule.k - degrees).clip(0) * unpack(cells.wanted).ravel()
+            places, _ = place(layout, cells, lack, left, sensing_range)
+        else:
+            places = _best_places(layout, cells, degrees, rule.k, left, sensing_range)
+        more = [Sensor(next(names), x, y, sensing_range) for x, y in places.tolist()]
+        with_more, usable = _assess(rule, sensors + added + more)
+        if with_more.bound > bound or not added:
+            added, after = added + more, with_more
+        if rule.min_coverage == 1 or with_more.bound <= bound:
+            break
     return Suggestion(tuple(added), before.bound, after.bound, before.coverage, after.coverage)
 
 

@@ -6,12 +6,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from sthga_ros.coverage.bits import Array
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.energy import Energy
 from sthga_ros.planning.explain import checked_endurances
+from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
 from sthga_ros.search.options import Budget
@@ -81,12 +81,21 @@ def compare_shares(
             partition.search(Budget(time_limit, None))
             sets, bound = max(sets, partition.set_count), partition.upper_bound
             if endurances is not None:
-                seconds = np.array([endurances[name] for name in partition.map.ids], np.float64)
-                life_bound = Energy(partition.map, seconds).life
+                life_bound = _life_bound(partition.map, endurances)
                 life = max(life, _life(partition, endurances, _LIFE_TIME_FACTOR * time_limit))
         lives = (None, None) if endurances is None else (life, max(life, life_bound))
         outcomes.append(ShareOutcome(share, sets, max(sets, bound), *lives))
     return outcomes
+
+
+def _life_bound(field_map: FieldMap, endurances: Mapping[str, float]) -> float:
+    def seconds() -> Array:
+        return checked_endurances(field_map.ids, endurances)
+
+    if field_map.rule.refines:
+        # This may give the sensors new indices. An empty battery must still count as a sensor.
+        field_map.refine_by(seconds() + 1e-6)
+    return Energy(field_map, seconds()).life
 
 
 def _life(partition: Partition, endurances: Mapping[str, float], time_limit: float) -> float:

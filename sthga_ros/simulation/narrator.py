@@ -110,7 +110,7 @@ class Narrator:
             spots = self._watch_log.blind_spots()
             lines.append(
                 f'{spots.never_watched:.2%} of the site was never watched. The longest that a '
-                f'coverable place went unwatched was {spots.longest_unwatched:.1f} s.'
+                f'coverable place went unwatched was {min(spots.longest_unwatched, span):.1f} s.'
             )
         if endurance and min(endurance.values()) >= 0:
             ends = {n: min(left, self._deaths.get(n, math.inf)) for n, left in endurance.items()}

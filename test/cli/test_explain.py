@@ -39,3 +39,10 @@ def test_measured_coverage_is_explained_but_gets_no_suggestion(tmp_path):
     site = (write(tmp_path, 'a.txt', 's1 t1\ns2 t1\ns2 t2\n'), '--format', 'pairs')
     assert '* 1 set: t2, covered by s2' in sthga('explain', *site).out
     assert 'no geometry' in sthga('explain', *site, '--add', 1).err
+
+
+def test_the_lifetime_counts_sensors_that_cover_a_cell_between_them(tmp_path):
+    table = 'id,x,y,range,endurance\nall,5,0.5,6,10\nw,0,0.5,5.25,20\ne,10,0.5,4.9,20\n'
+    site = (write(tmp_path, 'a.csv', table), '--region', '10x1', '--shares', 1, '--json')
+    (outcome,) = sthga('explain', *site).json['shares']
+    assert (outcome['sets'], outcome['lifetime'], outcome['lifetime_bound']) == (2, 30, 30)

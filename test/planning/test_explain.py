@@ -123,3 +123,10 @@ def test_suggestions_respect_walls_and_stay_in_the_region():
 def test_bad_input_is_refused_by_name(call, cause):
     with pytest.raises(ValueError, match=cause):
         call(planned(IN_A_ROW, targets=TARGETS))
+
+
+def test_under_a_share_each_suggested_sensor_raises_the_bound():
+    planner = Planner(shapely.box(0, 0, 10, 10), min_coverage=0.9)
+    planner.update([Sensor('a', 5, 5, 20)])
+    suggestion = suggest_sensors(planner, 3, 20)
+    assert (suggestion.upper_bound_before, suggestion.upper_bound_after) == (1, 4)

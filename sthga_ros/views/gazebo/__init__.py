@@ -14,7 +14,16 @@ __all__ = ['WorldSettings', 'write_world']
 
 
 def write_world(site: Site, settings: WorldSettings, folder: str | Path) -> tuple[Path, Path]:
-    """Write world.sdf, bridge.yaml and the meshes in `folder`. Returns the first two paths."""
+    """Write world.sdf, bridge.yaml and the meshes in `folder`. Returns the first two paths.
+
+    Args:
+        site: From `read_site`.
+        settings: The batteries and the pace of the world.
+        folder: It is made if it does not exist.
+
+    Raises:
+        ValueError: The site is incomplete or too large, or a file cannot be written.
+    """
     text, meshes = build_world(site, settings)
     world, bridge = Path(folder, 'world.sdf'), Path(folder, 'bridge.yaml')
     world.parent.mkdir(parents=True, exist_ok=True)

@@ -52,6 +52,6 @@ def _triangles(shape: shapely.Geometry) -> Any:
     rings = (shapely.get_coordinates(piece)[:0:-1] for piece in shapely.normalize(pieces))
     fans = [ring[[0, n, n + 1]] for ring in rings for n in range(1, len(ring) - 1)]
     triangles = shapely.polygons(np.reshape(fans, (-1, 3, 2)))
-    # Where edges are in line, rounding leaves hairlines that reach from one part to the next.
+    # Where edges are in line, rounding leaves slivers that reach from one part to the next.
     broad = shapely.area(triangles) > 1e-12 * shapely.length(triangles) ** 2
     return shapely.get_coordinates(triangles[broad]).reshape(-1, 4, 2)[:, :3]

@@ -147,7 +147,7 @@ class Painter:
         self._trace(pen, parts, _ink(palette.HOLE), _FINE)
         boxes = self._raster.to_pixels(shapely.bounds(parts).reshape(-1, 2, 2))
         radius = 12 * _FINE
-        # Under a share a small hole is no fault, and needs no eye drawn to it.
+        # Under a share a small hole is no fault, so it gets no square.
         small = boxes[
             ((boxes[:, 1] - boxes[:, 0]).max(axis=1) < radius) & (scene.min_coverage == 1)
         ]

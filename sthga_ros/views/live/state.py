@@ -1,4 +1,4 @@
-"""What a bystander knows of a running field, from the messages alone."""
+"""The state of a running field, as far as its messages show it."""
 
 from __future__ import annotations
 
