@@ -109,12 +109,11 @@ class CoverRule:
 
     def _measure_site(self) -> None:
         layout = self.layout
-        places = [
-            layout.region,
-            None if layout.points is None else shapely.multipoints(layout.points),
-        ]
-        west, south, east, north = shapely.total_bounds(places).tolist()
-        self.diagonal, self.shortest_range = math.hypot(east - west, north - south), 1e-9
+        corners = [] if layout.points is None else [layout.points.min(0), layout.points.max(0)]
+        if layout.region is not None:
+            corners += [layout.region.bounds[:2], layout.region.bounds[2:]]
+        xs, ys = zip(*corners, strict=True)
+        self.diagonal, self.shortest_range = math.hypot(max(xs) - min(xs), max(ys) - min(ys)), 1e-9
         if layout.follows_ranges:
             self.shortest_range = CELLS_PER_RANGE * layout.smallest_cell_size
         else:

@@ -42,7 +42,8 @@ class Discs:
         if sensors is not self._sensors:
             self._sensors, self._columns = sensors, np.empty((3, 0))
         if new := sensors[self._columns.shape[1] :]:
-            columns = [column(new, name) for name in ('x', 'y', 'reach')]
+            reach = np.array([s.reach if s.footprint else s.range for s in new])
+            columns = [column(new, 'x'), column(new, 'y'), reach]
             self._columns = np.concatenate((self._columns, columns), axis=1)
         return self._columns
 

@@ -32,7 +32,7 @@ _NO_CELLS = np.empty(0, np.int64)
 
 
 class Revision(NamedTuple):
-    """New cells, and the rising indices of the sensors whose blocks differ on them."""
+    """New cells, and the rising indices of the sensors that may cover any that are new."""
 
     cells: Grid | Joined
     affected: Array
@@ -190,6 +190,6 @@ def _revision(
     refined = divide(cells, numbers, pieces, sources, rejoined)
     if not refined.count:
         return None
-    # The pieces are numbered anew, so every sensor that reaches any of them is affected.
-    former = cells.pieces if isinstance(cells, Refined) else NO_POLYGONS
-    return Revision(refined, probe.reaching(concatenate((former, refined.pieces))))
+    if len(rejoined):
+        pieces = concatenate((pieces, cells.convex_parts(rejoined)[0]))
+    return Revision(refined, probe.reaching(pieces))

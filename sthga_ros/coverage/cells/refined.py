@@ -14,26 +14,24 @@ from sthga_ros.coverage.geometry.scan import z_order
 
 
 class Refined(Joined):
-    """The cells of a layout, which keep their numbers, followed by the pieces of divided ones.
+    """The cells of a layout, followed by the pieces of those that have been divided.
+
+    A cell keeps its number from one `divide` to the next, so pieces that are out of use stay too.
 
     Attributes:
         plain: The cells of the layout.
-        divided: The numbers of those that are divided.
         pieces: The pieces, in the order of their cell numbers.
         origins: For each piece, the plain cell that it is from.
+        unused: The cells that are divided, and the pieces of those that are whole again.
     """
 
     def __init__(
-        self, plain: Grid | Joined, divided: Array, pieces: ConvexPolygons, origins: Array
+        self, plain: Grid | Joined, pieces: ConvexPolygons, origins: Array, unused: Array
     ) -> None:
         joined = plain if isinstance(plain, Joined) else Joined(plain, ())
-        more = joined.more
-        if pieces.size:
-            order = z_order(pieces.corners[pieces.start[:-1]])
-            pieces, origins = pieces.take(order), origins[order]
-            more += (Pieces(pieces, joined.grid),)
-        super().__init__(joined.grid, more, np.concatenate((joined.replaced, divided)))
-        self.plain, self.divided, self.pieces, self.origins = plain, divided, pieces, origins
+        more = (*joined.more, Pieces(pieces, joined.grid)) if pieces.size else joined.more
+        super().__init__(joined.grid, more, np.concatenate((joined.replaced, unused)))
+        self.plain, self.pieces, self.origins, self.unused = plain, pieces, origins, unused
 
 
 def origins_of(cells: PlacedCells, numbers: Array) -> Array:
@@ -57,16 +55,12 @@ def divide(
         sources: For each piece, the one of `numbers` that it is from.
         rejoined: The plain cells that are no longer to be divided.
     """
+    if pieces.size:
+        order = z_order(pieces.centres())
+        pieces, sources = pieces.take(order), sources[order]
     if not isinstance(cells, Refined):
-        return Refined(cells, numbers, pieces, sources)
-    kept = np.ones(cells.pieces.size, bool)
-    among_pieces = numbers - len(cells.plain.wanted) * TILE
-    kept[among_pieces[among_pieces >= 0]] = False
-    pieces = concatenate((cells.pieces.take(np.flatnonzero(kept)), pieces))
-    origins = np.concatenate((cells.origins[kept], origins_of(cells, sources)))
-    divided = np.concatenate((cells.divided, numbers[among_pieces < 0]))
-    if len(rejoined):
-        staying = np.flatnonzero(~np.isin(origins, rejoined))
-        pieces, origins = pieces.take(staying), origins[staying]
-        divided = np.setdiff1d(divided, rejoined)
-    return Refined(cells.plain, divided, pieces, origins)
+        return Refined(cells, pieces, sources, numbers)
+    origins = np.concatenate((cells.origins, origins_of(cells, sources)))
+    obsolete = np.isin(origins, rejoined).nonzero()[0] + len(cells.plain.wanted) * TILE
+    unused = np.setdiff1d(np.concatenate((cells.unused, numbers, obsolete)), rejoined)
+    return Refined(cells.plain, concatenate((cells.pieces, pieces)), origins, unused)

@@ -20,7 +20,6 @@ from sthga_ros.coverage.geometry.convex import (
     line_at,
     meets,
 )
-from sthga_ros.coverage.geometry.sweep import in_sight
 from sthga_ros.coverage.geometry.walls import Walls
 from sthga_ros.coverage.kernel import inline, subroutine
 from sthga_ros.coverage.sensor import Sensor
@@ -77,9 +76,10 @@ def sensed_by(
             else:
                 reach[index] += np.hypot(*(eyes[index] - eye))
                 eyes[index] = eye
-        start, seen = in_sight(walls.index, eyes, reach)
-        outlines[1::2, 0], outlines[1::2, 1] = used + start[:-1], used + start[1:]
-        sides.append(seen)
+        seen = walls.index.in_sight(eyes, reach)
+        start = np.cumsum([used, *map(len, seen)])
+        outlines[1::2, 0], outlines[1::2, 1] = start[:-1], start[1:]
+        sides += seen
     if len(sides) > 1:
         sides = [np.concatenate(sides)]
     return Sensed(x, y, radius, outlines, sides[0] if sides else _NO_SIDES)

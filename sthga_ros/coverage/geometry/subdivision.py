@@ -130,7 +130,7 @@ def pieces_with_supply(
 def sensing(sensed: Sensed, points: Array) -> Array:
     """bool (points, sensors): who senses each of float64 (n, 2) points, or is within rounding."""
     found = np.empty((len(points), len(sensed.x)), bool)
-    _mark_sensing(sensed, points, found)
+    _mark_sensing(sensed, np.ascontiguousarray(points), found)
     return found
 
 

@@ -18,9 +18,11 @@ from sthga_ros.coverage.kernel import inline, kernel, subroutine
 _GROUP = 16
 # A ray of sight narrower than this bearing comes from rounding, not from a gap.
 _NEEDLE = 1e-12
+# About 10 MB of polygons are remembered.
+_MOST_KNOWN_SIDES = 300_000
 
 
-class WallIndex(NamedTuple):
+class _Segments(NamedTuple):
     """Wall segments that do not cross, ordered so that each run of 16 lies close together."""
 
     segments: Array  # float64 (n, 4)
@@ -40,25 +42,43 @@ class _Scratch(NamedTuple):
     nearest: Array  # int64 (slices), that segment
 
 
-def index_segments(segments: Array) -> WallIndex:
-    """Index float64 (n, 2, 2) segments."""
-    ordered = segments[z_order(segments.mean(axis=1))]
-    firsts = np.arange(0, 2 * len(ordered), 2 * _GROUP)
-    return WallIndex(ordered.reshape(-1, 4), group_bounds(ordered.reshape(-1, 2), firsts))
-
-
-def in_sight(walls: WallIndex, eyes: Array, reach: Array) -> tuple[Array, Array]:
-    """For each point, a polygon that holds just what is in sight of it within its reach.
+class WallIndex:
+    """Finds what is in sight among walls, and remembers its latest answers.
 
     Args:
-        walls: The walls.
-        eyes: float64 (n, 2), the points. None may lie on a wall.
-        reach: float64 (n), in metres.
-
-    Returns:
-        int64 (n + 1) `start` and float64 (sides, 4). Polygon i has the sides from start[i] up to
-        start[i + 1]; none if no wall is in reach.
+        segments: float64 (n, 2, 2), walls that do not cross each other.
     """
+
+    def __init__(self, segments: Array) -> None:
+        ordered = segments[z_order(segments.mean(axis=1))] if len(segments) else segments
+        boxes = group_bounds(ordered.reshape(-1, 2), np.arange(0, 2 * len(ordered), 2 * _GROUP))
+        self._segments = _Segments(ordered.reshape(-1, 4), boxes)
+        self._known: dict[tuple[float, ...], Array] = {}
+        self._known_sides = 0
+
+    def in_sight(self, eyes: Array, reach: Array) -> list[Array]:
+        """For each point, a polygon that holds just what is in sight of it within its reach.
+
+        Args:
+            eyes: float64 (n, 2), the points. None may lie on a wall.
+            reach: float64 (n), in metres.
+
+        Returns:
+            The sides of each polygon, as float64 (sides, 4). It has none if no wall is in reach.
+        """
+        if self._known_sides > _MOST_KNOWN_SIDES:
+            self._known, self._known_sides = {}, 0
+        known, keys = self._known, list(zip(*eyes.T.tolist(), reach.tolist(), strict=True))
+        if new := [index for index, key in enumerate(keys) if key not in known]:
+            start, sides = _sweep(self._segments, eyes[new], reach[new])
+            for index, first, end in zip(new, start, start[1:], strict=False):
+                known[keys[index]] = sides[first:end].copy()
+            self._known_sides += len(sides) + 10 * len(new)
+        return [known[key] for key in keys]
+
+
+def _sweep(walls: _Segments, eyes: Array, reach: Array) -> tuple[list[int], Array]:
+    """Where the sides of each point's polygon start, with their end last; and those sides."""
     segments = len(walls.segments) + 4
     floats, ints = np.empty((3, 2 * segments + 1)), np.empty((3, 2 * segments + 1), np.int64)
     near, ray = np.empty((segments, 4)), np.empty((2 * segments, 2))
@@ -68,12 +88,12 @@ def in_sight(walls: WallIndex, eyes: Array, reach: Array) -> tuple[Array, Array]
     done = 0
     while (done := _sweep_all(walls, eyes, reach, done, scratch, start, sides)) < len(eyes):
         sides = np.concatenate((sides, np.empty_like(sides)))
-    return start, sides[: start[-1]]
+    return start.tolist(), sides[: start[-1]]
 
 
 @kernel
 def _sweep_all(
-    walls: WallIndex,
+    walls: _Segments,
     eyes: Array,
     reach: Array,
     first: int,
@@ -131,7 +151,7 @@ def _keep(ax: float, ay: float, bx: float, by: float, count: int, scratch: _Scra
 
 
 @subroutine
-def _gather(walls: WallIndex, x: float, y: float, reach: float, scratch: _Scratch) -> int:
+def _gather(walls: _Segments, x: float, y: float, reach: float, scratch: _Scratch) -> int:
     """List the segments in reach and a frame round them. Returns their number; 0 without walls."""
     count, far = wide(0), reach
     for group in range(len(walls.boxes)):

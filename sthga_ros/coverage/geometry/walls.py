@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from sthga_ros.coverage.geometry.convex import TOLERANCE, rectangles
 from sthga_ros.coverage.geometry.cutting import cut
 from sthga_ros.coverage.geometry.overlay import areal, edges, mended
-from sthga_ros.coverage.geometry.sweep import WallIndex, index_segments
+from sthga_ros.coverage.geometry.scan import ring_segments
+from sthga_ros.coverage.geometry.sweep import WallIndex
 
 # A sensor this far inside a solid wall is taken to be mounted on its nearest face.
 MOUNT_DEPTH = 0.1
@@ -30,24 +31,28 @@ class Walls:
 
     Attributes:
         solid: The polygons.
-        lines: The lines, and the polygons' outlines.
-        segments: float64 (n, 2, 2), the straight parts of those, split wherever they cross.
+        segments: float64 (n, 2, 2), the straight parts of the lines and of the polygons' outlines,
+            split wherever they cross.
     """
 
     def __init__(self, geometry: shapely.Geometry) -> None:
         parts = _checked_parts(geometry)
         filled = shapely.get_dimensions(parts) == 2
-        self.solid = areal(shapely.union_all(parts[filled]))
-        outlines = shapely.get_rings(shapely.get_parts(self.solid))
-        self.lines = shapely.multilinestrings([*parts[~filled], *outlines])
-        self.segments = edges(self.lines)
+        if isinstance(geometry, (shapely.Polygon, shapely.MultiPolygon)) and geometry.is_valid:
+            # As in a map, the outlines do not cross, and the slow overlays can be spared.
+            self.solid = shapely.force_2d(geometry)
+            self.segments = ring_segments(self.solid)
+        else:
+            self.solid = areal(shapely.union_all(parts[filled]))
+            outlines = shapely.get_rings(shapely.get_parts(self.solid))
+            self.segments = edges(shapely.multilinestrings([*parts[~filled], *outlines]))
         self._tree = shapely.STRtree(shapely.linestrings(self.segments))
         shapely.prepare(self.solid)
 
     @cached_property
     def index(self) -> WallIndex:
         """The segments, indexed for the compiled sweep."""
-        return index_segments(self.segments)
+        return WallIndex(self.segments)
 
     def may_hold(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
         """Which points are in a wall or near one. A sensor at any other looks from where it is."""
