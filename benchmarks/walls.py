@@ -7,8 +7,9 @@ import math
 import random
 import time
 import tracemalloc
-from statistics import median
+from statistics import fmean, median
 
+import numpy as np
 import shapely
 
 from benchmarks.harness.bench import Bench
@@ -17,6 +18,7 @@ from sthga_ros.files import read_occupancy
 from sthga_ros.simulation import deployments, floors
 
 WIDTH, HEIGHT, SENSORS, RANGE = 30.0, 15.0, 300, 6.0
+SPECKS = 0.002
 CLOCK = time.process_time
 
 
@@ -29,7 +31,7 @@ def run(bench: Bench) -> None:
         for case, corners, own in zip((bare, walled), (0, segments), figures, strict=True):
             rows.append([case.name, len(case.sensors), int(corners), *own])
         ratios.append([among / without for without, among in zip(*figures, strict=True)])
-    header = ('floor', 'sensors', 'wall corners', 'first plan ms', 'median move ms', 'peak MB')
+    header = ('floor', 'sensors', 'wall corners', 'first plan ms', 'mean move ms', 'peak MB')
     bench.table(header, rows)
     bench.goal('A first plan with walls, over one without', ratios[0][0], at_most=5)
     bench.goal('One move with walls, over one without', ratios[0][1], at_most=5)
@@ -39,6 +41,8 @@ def _floor(scale: float) -> tuple[Case, Case]:
     """The same floor and sensors, without walls and with them."""
     width, height = WIDTH * math.sqrt(scale), HEIGHT * math.sqrt(scale)
     free = floors.floor_plan(width, height, seed=0)
+    # A map made by a robot is strewn with single occupied pixels, each of which casts a shadow.
+    free &= np.random.default_rng(0).random(free.shape) > SPECKS
     region, walls = read_occupancy(~free * 100, floors.RESOLUTION)
     sensors = deployments.uniform(round(SENSORS * scale), RANGE, region=region, seed=0)
     name = f'{width:.0f} x {height:.0f} m'
@@ -73,4 +77,4 @@ def _measure(case: Case, plans: int, moves: int) -> tuple[float, float, float]:
             start = CLOCK()
             planner.update([dataclasses.replace(sensor, x=x, y=y)], max_evaluations=0)
             moved.append(CLOCK() - start)
-    return 1000 * median(first), 1000 * median(moved), peak / 1e6
+    return 1000 * median(first), 1000 * fmean(moved), peak / 1e6

@@ -9,6 +9,7 @@ While those hold, a change needs no geometry.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.probe import Probe
 
 # So many holes are looked into at a time. With more than `_MOST_HOLES`, one true hole is enough.
-_BATCH, _MOST_HOLES = 2048, 20_000
+_BATCH, _MOST_HOLES = 1024, 5000
 # Sensors that keep moving leave pieces behind. Beyond so many, the cells are divided afresh.
 _USUAL_PIECES = 4096
 _NO_CELLS = np.empty(0, np.int64)
@@ -71,9 +72,7 @@ class Refinement:
             near = [s for s in new if (s.x - x) ** 2 + (s.y - y) ** 2 <= s.reach**2 * (1 + 1e-9)]
             if near:
                 found = sensing(cells.sensed_by(near), np.array([(x, y)]))[0]
-                self._critical_ids.update(
-                    s.id for s, senses in zip(near, found, strict=True) if senses
-                )
+                self._critical_ids.update(sensor.id for sensor in compress(near, found))
         if self._uncovered:
             self._uncovered = -1
             unseen = ~self._see_a_hole(cells, new)[1]
@@ -114,17 +113,18 @@ class Refinement:
 
     def _settle_holes(self, probe: Probe) -> Revision | None:
         """Divide the holes that have no blind point. A divided cell that has one is made whole."""
-        lacking = probe.incidence.lacking
-        if not lacking.any():
+        uncovered = survey(probe.incidence)[1]
+        if not uncovered:
             self._hole_cells, self._blind_points = _NO_CELLS, self._blind_points[:0]
+        if not uncovered or self._knows_enough(uncovered):
             return None
-        holes = probe.area_cells(lacking)
-        suspects = np.setdiff1d(holes, self._hole_cells, assume_unique=True)
+        suspects = probe.area_cells(probe.incidence.lacking)
+        suspects = suspects[~np.isin(suspects, self._hole_cells)]
         if len(suspects):
             self._critical_point, self._critical_ids = None, set()
         shared, rejoined = [_NO_CELLS], [_NO_CELLS]
         for first in range(0, len(suspects), _BATCH):
-            if len(holes) > _MOST_HOLES and len(self._hole_cells):
+            if self._knows_enough(uncovered):
                 break
             batch = suspects[first : first + _BATCH]
             blind, points, _ = probe.blind_points(batch)
@@ -146,6 +146,9 @@ class Refinement:
         else:
             self._critical_ids = {sensor.id for sensor in probe.sensing(poorest.point)}
         return _revision(probe, poorer, poorest.supply)
+
+    def _knows_enough(self, uncovered: int) -> bool:
+        return uncovered > _MOST_HOLES and len(self._hole_cells) > 0
 
     def _has_bound(self, incidence: Incidence) -> bool:
         """Whether no division could raise the number of sets that the poorest cell allows."""

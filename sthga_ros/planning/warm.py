@@ -85,6 +85,7 @@ def _rehearse() -> None:
         while run.generation < 2 and solver.count < solver.goal:
             next(steps)
         solver.give_up_trial()
+        solver.assign(solver.genes)
         partition.sets()
 
 
