@@ -173,10 +173,6 @@ class Fleet(World, Observer):
         self.now = end
 
     @property
-    def schedule(self):
-        return self.schedules[-1]
-
-    @property
     def leader(self):
         (leader,) = [one for one in self.schedulers.values() if one.leading]
         return leader
