@@ -15,11 +15,15 @@ from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import run
 from sthga_ros.nodes.options import SensorSettings
 from sthga_ros.simulation.device import SimulatedSensor
+from sthga_ros.simulation.drive import Drive
 from sthga_ros.simulation.options import DeviceSettings
 
 
 class SensorNode(Node):
-    """Obeys the schedule until its battery is empty, it fails, or `~/kill` is called."""
+    """Obeys the schedule until its battery is empty, it fails, or `~/kill` is called.
+
+    With a `speed`, it drives about within its range of where it starts.
+    """
 
     def __init__(self, **options: Any) -> None:
         super().__init__('sensor', **options)
@@ -27,11 +31,13 @@ class SensorNode(Node):
         sensor = Sensor(
             own.id or self.get_name(), own.x, own.y, own.range, own.yaw, own.field_of_view
         )
-        self._gateway = Gateway(self, declare(self, FollowerSettings), own.frame_id)
-        now = self._gateway.time.now()
-        device = SimulatedSensor(
-            sensor, own.endurance, declare(self, DeviceSettings), own.seed, now
-        )
+        following, hardware = declare(self, FollowerSettings), declare(self, DeviceSettings)
+        self._gateway = Gateway(self, following, own.frame_id)
+        now, drive = self._gateway.time.now(), None
+        if hardware.speed:
+            box = (own.x - own.range, own.y - own.range, own.x + own.range, own.y + own.range)
+            drive = Drive(sensor, hardware.speed, box, following.report_period, own.seed)
+        device = SimulatedSensor(sensor, own.endurance, hardware, own.seed, now, drive)
         self._gateway.add(device)
         self._offer('~/kill', device.kill)
         self._offer('~/revive', device.revive)

@@ -19,9 +19,10 @@ from sthga_ros.nodes.common import topics
 from sthga_ros.nodes.common.gateway import Gateway
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
+from sthga_ros.nodes.common.site_source import log_notes
 from sthga_ros.nodes.options import FieldSettings
 from sthga_ros.nodes.simulated.commentary import Commentary, say
-from sthga_ros.simulation.device import SimulatedSensor, draw_endurance
+from sthga_ros.simulation.device import SimulatedSensor, build_devices, draw_endurance
 from sthga_ros.simulation.multihop import MultiHop
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.srv import SelectSensors
@@ -39,8 +40,11 @@ class _Hosted:
     def __init__(
         self, body: SimulatedSensor, elapsed: Callable[[float], float], network: MultiHop | None
     ) -> None:
-        self.body, self.id, self.sensor, self._elapsed = body, body.id, body.sensor, elapsed
-        self._network = network
+        self.body, self.id, self._elapsed, self._network = body, body.id, elapsed, network
+
+    @property
+    def sensor(self) -> Sensor:
+        return self.body.sensor
 
     def switch(self, awake: bool, now: float) -> None:
         self.body.switch(awake, self._elapsed(now))
@@ -57,10 +61,9 @@ class SensorField(Node):
         super().__init__('sensor_field', **options)
         self._settings = settings = declare(self, FieldSettings)
         self._following = declare(self, FollowerSettings)
-        device = declare(self, DeviceSettings)
+        self._device = device = declare(self, DeviceSettings)
         site = read_site(declare(self, SiteSettings))
-        for note in site.notes:
-            self.get_logger().info(note)
+        log_notes(self, site.notes)
         self._time = NodeTime(self)
         self._start = math.inf
         self._commentary: Commentary | None = None
@@ -75,10 +78,9 @@ class SensorField(Node):
                     self._commentary = Commentary(self, meter_for(site, sensors), settings)
         drawn = (settings.endurance_min, settings.endurance_max, settings.seed)
         self._endurance = {s.id: draw_endurance(s.id, *drawn) for s in sensors} | {**site.endurance}
-        self._bodies = {
-            sensor.id: SimulatedSensor(sensor, self._endurance[sensor.id], device, settings.seed)
-            for sensor in sensors
-        }
+        period = self._following.report_period
+        bodies = build_devices(sensors, self._endurance, device, settings.seed, period)
+        self._bodies = {body.id: body for body in bodies}
         self._network: MultiHop | None = None
         rule = site.planner_arguments()
         radio = radio_from(rule['sink'], rule['communication_range'], rule['links'])
@@ -113,7 +115,8 @@ class SensorField(Node):
     def destroy_node(self) -> None:
         """Print the summary, however the run ended."""
         if self._commentary:
-            self._commentary.conclude(self._endurance)
+            comparable = not (self._device.recharge or self._device.speed)
+            self._commentary.conclude(self._endurance if comparable else {})
         super().destroy_node()
 
     def _node_for(self, sensor_id: str, taken: set[str]) -> Node:
@@ -158,7 +161,10 @@ class SensorField(Node):
             bodies = self._bodies.items()
             awake = {name for name, body in bodies if body.mode == Mode.ACTIVE}
             alive = {name for name, body in bodies if body.mode != Mode.FAILED}
-            commentary.tell(self._elapsed(self._time.now()), awake, alive, mortal=True)
+            elapsed = self._elapsed(self._time.now())
+            if self._device.speed:
+                commentary.move([body.drive.at(elapsed) for _, body in bodies if body.drive])
+            commentary.tell(elapsed, awake, alive, mortal=not self._device.recharge)
 
     def _offer(self, service: str, action: Callable[[SimulatedSensor, float], None]) -> None:
         def answer(request: SelectSensors.Request, response: SelectSensors.Response) -> Any:

@@ -37,7 +37,10 @@ class Narrator:
         self._awake: frozenset[str] = frozenset()
         self._alive: frozenset[str] = frozenset()
         self._deaths: dict[str, float] = {}
-        self._coverage = self._now = self._covered = self._last_covered = 0.0
+        self._coverage = self._now = self._covered = 0.0
+        # When there was a cover for the first time, when it was first lost, and when last.
+        self._first_covered = self._first_lost = math.inf
+        self._last_covered = 0.0
         self._lowest = 1.0
         self._lines = self._holes = self._told_deaths = 0
         self._is_cover = False
@@ -49,8 +52,7 @@ class Narrator:
 
     def observe(self, now: float, awake: Collection[str], alive: Collection[str]) -> None:
         """Take the state at `now` seconds from the start. It holds until the next call."""
-        was_cover = self._is_cover
-        if was_cover:
+        if self._is_cover:
             self._covered += now - self._now
             self._last_covered = now
         if self._watch_log and not self.exhausted:
@@ -64,7 +66,6 @@ class Narrator:
         if awake != self._awake:
             self._awake = frozenset(awake)
             self._measure()
-        self._holes += was_cover and not self._is_cover and not self.exhausted
         self._lowest = min(self._lowest, self._coverage)
 
     def remeasure(self) -> None:
@@ -92,20 +93,12 @@ class Narrator:
         return text
 
     def summary(self, endurance: Mapping[str, float]) -> str:
-        """The lifetime against leaving every sensor on, given each one's endurance at the start."""
-        share = self._meter.rule.min_coverage
-        what = 'Full coverage' if share == 1 else f'Coverage of {100 * share:g}%'
-        if not self._meter.has_cover:
-            what = 'Coverage of all that can be covered'
-        span, gaps = self._last_covered, self._last_covered - self._covered
-        lines = [
-            f'{what} lasted {span:.1f} s.'
-            if self.exhausted
-            else f'{what} has lasted {span:.1f} s, and the batteries are not used up.'
-        ]
-        if self._holes:
-            holes = 'One hole was' if self._holes == 1 else f'{self._holes} holes were'
-            lines.append(f'{holes} open for {gaps:.1f} s of that, until a replacement woke.')
+        """The unbroken time, the holes, and a comparison with leaving every sensor on.
+
+        The comparison needs each sensor's `endurance` at the start, in seconds. Give none if
+        sensors recharge or move.
+        """
+        lines = self._coverage_lines()
         if self._watch_log:
             spots = self._watch_log.blind_spots()
             lines.append(
@@ -115,7 +108,9 @@ class Narrator:
         if endurance and min(endurance.values()) >= 0:
             ends = {n: min(left, self._deaths.get(n, math.inf)) for n, left in endurance.items()}
             all_on = self._meter.life_when_all_awake(ends)
-            gain = f': the lifetime is {self._covered / all_on:.1f} times that' if all_on else ''
+            gain = (
+                f': the time covered is {self._covered / all_on:.1f} times that' if all_on else ''
+            )
             lines.append(
                 f'With every sensor left on it would have lasted {all_on:.1f} s'
                 f'{gain if self._covered > all_on else ""}.'
@@ -124,10 +119,45 @@ class Narrator:
             lines.append(f'Even without failures, no schedule could pass {bound:.1f} s.')
         return '\n'.join(['', 'Summary', *(f'  {line}' for line in lines)])
 
+    def _coverage_lines(self) -> list[str]:
+        share = self._meter.rule.min_coverage
+        what = 'Full coverage' if share == 1 else f'Coverage of {100 * share:g}%'
+        if not self._meter.has_cover:
+            what = 'Coverage of all that can be covered'
+        if self._first_covered == math.inf:
+            return [f'{what} was never reached.']
+        unbroken = min(self._first_lost, self._now) - self._first_covered
+        tense = 'has lasted' if self._first_lost == math.inf else 'lasted'
+        lines = [f'{what} {tense} {unbroken:.1f} s without a break.']
+        if self._holes:
+            span = self._last_covered - self._first_covered
+            holes = 'One hole was' if self._holes == 1 else f'{self._holes} holes were'
+            lines.append(
+                f'{holes} open for {span - self._covered:.2f} s in all, which leaves '
+                f'{self._covered:.1f} s covered out of {span:.1f} s.'
+            )
+        if not self.exhausted:
+            if not self._is_cover:
+                lines.append(
+                    f'A hole has been open for the last {self._now - self._last_covered:.2f} s.'
+                )
+            lines.append('The batteries are not used up.')
+        elif not self._holes:
+            lines.append('There was no hole before the end.')
+        return lines
+
     def _measure(self) -> None:
         meter = self._meter
         self._coverage = meter.coverage(self._awake)
-        self._is_cover = self._coverage > 0 and meter.is_cover(self._awake)
+        was_cover, self._is_cover = (
+            self._is_cover,
+            self._coverage > 0 and meter.is_cover(self._awake),
+        )
+        if self._is_cover and not was_cover:
+            self._holes += self._first_lost < math.inf
+            self._first_covered, self._last_covered = min(self._first_covered, self._now), self._now
+        elif was_cover and not self._is_cover:
+            self._first_lost = min(self._first_lost, self._now)
         if meter.rule.min_coverage < 1 and self._alive:
             from sthga_ros.planning.blind_spots import WatchLog
 

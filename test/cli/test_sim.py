@@ -57,7 +57,8 @@ def test_a_whole_life_ends_by_itself_and_beats_leaving_every_sensor_on(ros_env):
         assert sim.wait(300) == 0
     output = sim.output()
     lasted, all_on = (float(number) for number in re.findall(r'lasted ([\d.]+) s', output))
-    assert lasted > all_on > 0
+    after_holes = re.search(r'leaves ([\d.]+) s covered', output)
+    assert (float(after_holes[1]) if after_holes else lasted) > all_on > 0
     assert len(set(re.findall(r'^ +\d+s +\d+ +\d+ +([1-9]) ', output, re.M))) > 1, 'sets take turns'
     assert 'died: s' in output and 'Traceback' not in output
 

@@ -26,9 +26,11 @@ def test_the_summary_counts_holes_and_gives_all_awake_the_same_failures():
         told.observe(time, set(awake), set(alive))
     told.observe(11, set(), set())
     summary = told.summary({'a': 9, 'b': 4, 'c': 4})
-    assert 'Full coverage lasted 11.0 s' in summary
-    assert 'One hole was open for 1.0 s' in summary
-    assert 'would have lasted 4.0 s: the lifetime is 2.5 times that' in summary
+    assert 'Full coverage lasted 2.0 s without a break' in summary
+    assert (
+        'One hole was open for 1.00 s in all, which leaves 10.0 s covered out of 11.0 s' in summary
+    )
+    assert 'would have lasted 4.0 s: the time covered is 2.5 times that' in summary
     assert 'could pass 17.0 s' in summary
 
 
@@ -43,7 +45,7 @@ def test_under_a_share_the_summary_says_what_went_unwatched():
     ]:
         told.observe(time, set(awake), set(alive))
     summary = told.summary({})
-    assert 'Coverage of 40% lasted 7.0 s' in summary and 'hole' not in summary
+    assert 'Coverage of 40% lasted 7.0 s' in summary and 'no hole' in summary
     assert '20.00% of the site was never watched' in summary and 'unwatched was 5.0 s' in summary
 
 
@@ -54,3 +56,17 @@ def test_a_line_names_the_relays_when_they_change():
     told.observe(0, {'cam', 'hop'}, {'cam', 'hop'})
     assert told.line().endswith('relays: hop')
     assert 'relays' not in told.line()
+
+
+def test_a_hole_that_is_never_closed_is_the_end_and_not_counted():
+    told = narrator()
+    for time, awake, alive in [(0, 'a', 'ab'), (5, '', 'b'), (6, '', '')]:
+        told.observe(time, set(awake), set(alive))
+    assert 'lasted 5.0 s without a break.\n  There was no hole before the end' in told.summary({})
+
+
+def test_a_run_that_is_stopped_during_a_hole_says_so():
+    told = narrator()
+    for time, awake in [(0, 'a'), (5, ''), (6.5, '')]:
+        told.observe(time, set(awake), set('abc'))
+    assert 'A hole has been open for the last 1.50 s' in told.summary({})

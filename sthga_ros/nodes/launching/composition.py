@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from sthga_ros.nodes.options import (
     SimLaunchSettings,
 )
 from sthga_ros.resources import config_path
+from sthga_ros.simulation.contradictions import fleet_contradictions
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.views.settings import ViewSettings
 
@@ -74,6 +76,10 @@ def sim_processes(values: Values) -> list[Process]:
     if site.projection:
         values['origin'] = site.projection.origin
     nodes = [process('scheduler', values, SCHEDULER), process('sensor_field', values, FIELD)]
+    control, field = ControlSettings.pick(nodes[0].parameters), nodes[1].parameters
+    following, device = FollowerSettings.pick(field), DeviceSettings.pick(field)
+    for text in fleet_contradictions(control, following, device):
+        print(f'warning: {text}', file=sys.stderr)
     return nodes + view_processes(values)
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from sthga_ros import msg
+from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.nodes.common import convert, topics
 from sthga_ros.nodes.common.runtime import stop
 from sthga_ros.nodes.options import MonitorSettings
@@ -28,6 +29,7 @@ class Commentary:
 
     def __init__(self, node: Node, meter: CoverageMeter, settings: MonitorSettings) -> None:
         self.narrator, self._settings = Narrator(meter), settings
+        self._meter = meter
         self.ready = self._begun = False
         self._next_line = settings.status_period
         node.create_subscription(msg.Schedule, topics.SCHEDULE, self._hear, topics.LATCHED)
@@ -51,7 +53,13 @@ class Commentary:
         """Begin again at time 0, on another site."""
         before, self.narrator = self.narrator, Narrator(meter)
         self.narrator.schedule, self.narrator.repairs = before.schedule, before.repairs
+        self._meter = meter
         self._begun, self._next_line = False, self._settings.status_period
+
+    def move(self, sensors: Sequence[Sensor]) -> None:
+        """Measure coverage from these true positions."""
+        self._meter.place(sensors)
+        self.narrator.remeasure()
 
     def conclude(self, endurance: Mapping[str, float]) -> None:
         """Print the summary, if there was a run to sum up."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
+import random
 from collections.abc import Sequence
 
 import shapely
@@ -36,6 +39,12 @@ def scatter(site: Site, settings: FieldSettings) -> Sequence[Sensor]:
     for seed in range(settings.seed * _DRAWS, (settings.seed + 1) * _DRAWS):
         region = deployments.SQUARE if ground is None else ground
         sensors = deployments.uniform(settings.count, reach, region=region, seed=seed)
-        if ground is None or meter_for(site, sensors).most == 1:
+        if opening := site.settings.field_of_view:
+            draws = random.Random(seed)
+            sensors = [
+                dataclasses.replace(one, field_of_view=opening, yaw=draws.uniform(0, math.tau))
+                for one in sensors
+            ]
+        if ground is None or meter_for(site, sensors).has_cover:
             break
     return sensors
