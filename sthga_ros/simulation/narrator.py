@@ -101,9 +101,10 @@ class Narrator:
         lines = self._coverage_lines()
         if self._watch_log:
             spots = self._watch_log.blind_spots()
+            unwatched = min(spots.longest_unwatched, self._last_covered)
             lines.append(
                 f'{spots.never_watched:.2%} of the site was never watched. The longest that a '
-                f'coverable place went unwatched was {min(spots.longest_unwatched, span):.1f} s.'
+                f'coverable place went unwatched was {unwatched:.1f} s.'
             )
         if endurance and min(endurance.values()) >= 0:
             ends = {n: min(left, self._deaths.get(n, math.inf)) for n, left in endurance.items()}

@@ -146,7 +146,8 @@ class ChargeEstimate:
     def _edge(self, reading: float) -> float:
         """The charge at which a gauge with steps changes to this reading."""
         size = abs(reading - self._reading)
-        if not reading and math.isclose(size, self.step, rel_tol=0.01) and not self.noise:
+        is_step = math.isclose(size, self.step, rel_tol=0.01)
+        if not reading and is_step and self.noise < size / _BAND:
             # A gauge that rounds up shows zero only under a sag, so this one rounds down or to the
             # nearest step. Its first step came early by what it hides, if it began full.
             return max(min(self._first_shortfall, size), 0.0 if self.sag else size / 2)

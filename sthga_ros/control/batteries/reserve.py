@@ -20,6 +20,8 @@ _SECOND_MARGIN = 0.03
 
 # The lead never takes more than this share of the largest battery.
 _LONGEST_LEAD = 0.2
+# The last lead is at most this share of the usual one.
+_LONGEST_LAST_LEAD = 0.9
 # With gauges that have proved right, no reserve is kept that would waste more than this share.
 _AFFORDABLE = 0.005
 
@@ -67,11 +69,11 @@ class Reserve:
     @property
     def last_lead(self) -> float:
         """The endurance at which a spent sensor that had to be used after all is relieved."""
-        slowest = self._slowest_handover
+        slowest, longest = self._slowest_handover, _LONGEST_LAST_LEAD * self.lead
         if slowest < 0:
-            return self.lead
+            return longest
         # A quick handover may be slow the next time, by more than its own length.
-        return min(self.lead, max(2 * slowest, math.sqrt(slowest * self.lead)))
+        return min(longest, max(2 * slowest, math.sqrt(slowest * self.lead)))
 
     def note_capacity(self, capacity: float) -> None:
         """Note a battery of that many seconds."""

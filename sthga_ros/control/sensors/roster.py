@@ -257,6 +257,7 @@ class Roster:
         # A noisy gauge must not make it come and go.
         elif not 0 <= left <= 2 * reserve.lead + charge.noise:
             record.spent, self._changed[record.id] = False, None
+            record.relieved_at = max(record.relieved_at, reserve.lead)
 
     def _locate(self, record: SensorRecord, pose: Sensor, stamp: float, now: float) -> None:
         if not record.alive:

@@ -21,7 +21,7 @@ class Charges:
     """Each battery has floors: the endurances at which its sensor is relieved, one after another.
 
     There is a floor `handover_lead` above each level of the reserve, and a last one just above
-    empty. A sensor's depth is the number of its floors that it has reached.
+    empty, after which the sensor runs out. Its depth is the number of floors that it has passed.
 
     Args:
         records: The sensors that are planned with, by index.
@@ -67,13 +67,13 @@ class Charges:
         self._left = left - costs
         self._floors = floors = np.zeros((count, len(reserve.levels) + 2))
         floors[:, :-2] = np.outer(self.capacity, reserve.levels) + reserve.lead
-        floors[:, -2] = reserve.last_lead
         # A turn must bring in more than its wake-up costs.
         least = np.tile(costs[:, None] + MOMENT, len(reserve.levels) + 1)
         least[:, :-2] += np.where(self.awake, 0.0, _LEAST_TO_WAKE_FOR * self.capacity)[:, None]
         reached = np.minimum(self._left, counted)[:, None] <= floors[:, :-1] + least
         self.depth = reached.sum(axis=1) * self._known
         self.floor = floors[np.arange(count), self.depth]
+        self.floor[self.depth == self.deepest - 1] = reserve.last_lead
         self.floor[~self._known | (self.depth == self.deepest)] = -math.inf
         self.headroom = self._left - self.floor
 

@@ -61,7 +61,11 @@ class Relief:
         for name, floor in sorted(self._floors.items()):
             record = records.get(name)
             if record and 0 <= record.endurance(now + ahead) <= floor + MOMENT:
-                self._roster.mark_relieved(record, floor, now)
+                is_last = floor < self._roster.reserve.lead
+                self._roster.mark_relieved(record, 0.0 if is_last else floor, now)
+                if is_last:
+                    # Put to sleep, it would be woken again for a turn too short to hand over.
+                    self.let_run_out(record, now)
                 self.relieved.append(name)
                 del self._floors[name]
         self._foresee(now)
