@@ -14,17 +14,19 @@ import shapely
 
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.cases import Case
+from sthga_ros.coverage.geometry.exact import Verifier
 from sthga_ros.files import read_occupancy
 from sthga_ros.simulation import deployments, floors
 
 WIDTH, HEIGHT, SENSORS, RANGE = 30.0, 15.0, 300, 6.0
 SPECKS = 0.002
+SHARE = 0.95
 CLOCK = time.process_time
 
 
 def run(bench: Bench) -> None:
     rows, ratios = [], []
-    for scale in bench.progress(bench.pick((1, 10), (0.25,))):
+    for scale in bench.progress(bench.pick((1, 10), (0.5,))):
         bare, walled = _floor(scale)
         figures = [_measure(case, bench.pick(5, 1), bench.pick(200, 10)) for case in (bare, walled)]
         segments = shapely.get_num_coordinates(walled.goal['walls'])
@@ -35,6 +37,8 @@ def run(bench: Bench) -> None:
     bench.table(header, rows)
     bench.goal('A first plan with walls, over one without', ratios[0][0], at_most=5)
     bench.goal('One move with walls, over one without', ratios[0][1], at_most=5)
+    lost = _uncredited(_floor(bench.pick(1, 0.5))[1])
+    bench.goal(f'Percent of the floor that a set covers uncredited, at {SHARE}', lost, 0, 0.5)
 
 
 def _floor(scale: float) -> tuple[Case, Case]:
@@ -50,6 +54,13 @@ def _floor(scale: float) -> tuple[Case, Case]:
         Case(f'{name}, no walls', sensors, {'region': region}),
         Case(f'{name}, walls', sensors, {'region': region, 'walls': walls}),
     )
+
+
+def _uncredited(case: Case) -> float:
+    """The first set's true share, by the exact checker, less its share on the grid, in percent."""
+    plan = case.planner(min_coverage=SHARE).update(case.sensors, max_evaluations=0)
+    members = [sensor for sensor in case.sensors if sensor.id in plan.sets[0]]
+    return 100 * (Verifier(**case.goal).judge(members).share - plan.shares[0])
 
 
 def _measure(case: Case, plans: int, moves: int) -> tuple[float, float, float]:

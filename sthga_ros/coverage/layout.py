@@ -39,6 +39,9 @@ _LONGEST_FINE_RANGE = 0.25
 class Layout:
     """The ground to cover, checked, and how it is cut into cells. It knows no sensors.
 
+    A `CoverRule` holds one, and adds what a set must achieve on it. A `Site` is only what was read
+    from files: it gives the arguments for a rule.
+
     Args:
         region, targets, measured, walls, cell_size: As for `Planner`. Targets beside a region
             become required cells.

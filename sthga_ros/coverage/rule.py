@@ -22,7 +22,7 @@ GRIDS = ('auto', 'refined', 'paper')
 # A finer grid than the paper's keeps that loss small.
 CELLS_PER_RANGE_UNDER_A_SHARE = 32
 # Among walls the blind spots are long, thin shadows, which are mostly rim.
-CELLS_PER_RANGE_AMONG_WALLS = 128
+CELLS_PER_RANGE_AMONG_WALLS = 192
 
 
 class CoverRule:
