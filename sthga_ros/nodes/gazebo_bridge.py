@@ -1,4 +1,4 @@
-"""The gazebo_bridge node: speaks for the models of a generated world, and colours them."""
+"""The gazebo_bridge node: reports for the models of a generated world, and colours them."""
 
 from __future__ import annotations
 
@@ -34,16 +34,16 @@ class GazeboBridge(DeviceHost):
             Painter(self, self.time, devices, colour_queue(site))
         except ValueError as error:
             self.get_logger().warning(f'The models will keep their colour: {error}')
-        self._roll_call = every(self, 1.0, self._name_the_absent)
+        self._absence_timer = every(self, 1.0, self._warn_of_absent_models)
         self.get_logger().info(f'Speaking for {len(devices)} models')
 
-    def _name_the_absent(self) -> None:
+    def _warn_of_absent_models(self) -> None:
         now, logger = self.time.now(), self.get_logger()
         if not now:
             logger.info("Waiting for Gazebo's clock", skip_first=True, throttle_duration_sec=30.0)
         if now < START_UP:
             return
-        self._roll_call.cancel()
+        self._absence_timer.cancel()
         if absent := [device.id for device in self.devices.values() if device.mode is None]:
             logger.warning(
                 f'Nothing from Gazebo for {len(absent)} of {len(self.devices)} sensors, such as '

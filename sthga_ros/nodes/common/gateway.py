@@ -1,4 +1,4 @@
-"""Speaks the sensor's side of the protocol over ROS, for one device or thousands."""
+"""Runs the sensor's side of the protocol over ROS, for one device or thousands."""
 
 from __future__ import annotations
 

@@ -26,13 +26,14 @@ from sthga_ros.views.gazebo.world import POSE_PERIOD
 # Simulated seconds without a pose after which a model counts as deleted.
 DELETED_AFTER = 4 * POSE_PERIOD
 # Real seconds for which a fault must last.
-PATIENCE = 1.0
+SHORTEST_FAULT = 1.0
 
 
-class Bridged(Source):
+class GazeboSource(Source):
     """A topic from Gazebo, whose clock may run ahead of the topics that it is compared with.
 
-    It does after this process has been held up, and at a high real-time factor.
+    That happens after this process has been held up, and at a high real-time factor. So a fault
+    counts only once it has also lasted in real time.
     """
 
     _faulty_since = math.inf
@@ -47,7 +48,7 @@ class Bridged(Source):
             self._faulty_since = math.inf
             return ''
         self._faulty_since = min(self._faulty_since, time.monotonic())
-        return fault if time.monotonic() - self._faulty_since >= PATIENCE else ''
+        return fault if time.monotonic() - self._faulty_since >= SHORTEST_FAULT else ''
 
     def take(self, message: Any) -> None:
         """Read `message`. A usable one ends the silence, wherever the clock is by now."""
@@ -55,7 +56,7 @@ class Bridged(Source):
         self._faulty_since = math.inf
 
 
-class ModelPose(Bridged, PoseSource):
+class ModelPose(GazeboSource, PoseSource):
     """Where a model is. Gazebo stops saying so when the model is deleted."""
 
     TYPES = ('geometry_msgs/msg/PoseStamped',)
@@ -65,7 +66,7 @@ class ModelPose(Bridged, PoseSource):
         return super().fault(now, woken) and (self.trouble or 'its model has been deleted')
 
 
-class ModelBattery(Bridged, BatterySource, Evidence):
+class ModelBattery(GazeboSource, BatterySource, Evidence):
     """A model's battery. That it is draining is the proof that the sensor is awake."""
 
     QUEUE_DEPTH = 1

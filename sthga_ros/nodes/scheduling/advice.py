@@ -9,6 +9,7 @@ from collections.abc import Callable
 from sthga_ros.control import Scheduler, Snapshot
 from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
+from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.tiny_area import tiny_area_note
 
 # The fleet counts as complete once its size has not changed for this many real seconds.
@@ -42,10 +43,10 @@ class TinyAreaAdvice:
             self._fleet, self._settled_at = (rule, size), now + _SETTLING_TIME
         elif now >= self._settled_at and size > _GROWTH * self._examined_size:
             self._examined_size = size
-            arguments = (rule, scheduler.fields())
+            arguments = (rule, scheduler.fields(), list(state.sensors.values()))
             threading.Thread(target=self._examine, args=arguments, daemon=True).start()
 
-    def _examine(self, rule: CoverRule, fields: Fields | None) -> None:
-        if fields is not None and (note := tiny_area_note(rule, fields, 'min_coverage:=')):
+    def _examine(self, rule: CoverRule, fields: Fields | None, sensors: list[Sensor]) -> None:
+        if fields is not None and (note := tiny_area_note(rule, fields, 'min_coverage:=', sensors)):
             self._advised = rule
             self._log(note)
