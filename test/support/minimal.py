@@ -38,6 +38,9 @@ class MinimalFollower:
         """Reliable DDS delivers the last pose in the end."""
         self._sent_pose = None
 
+    def listens(self, now):
+        return True
+
     def should_wake(self, now):
         return self._awake
 
