@@ -18,7 +18,7 @@ from sthga_ros.search.options import Budget, SthgaParameters
 from sthga_ros.search.population import Population
 from sthga_ros.search.rng import seeded
 from sthga_ros.search.run import Run
-from sthga_ros.search.solver import Solver
+from sthga_ros.search.solution import Solution
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Critical, Forward, Mixed, Transition
 
@@ -83,7 +83,7 @@ def _thinned(group: Sequence[published.Row]) -> Iterator[Case]:
     sensors, rng, budget = list(case.sensors), seeded(0), Budget(None, 10 * MAX_EVALUATIONS)
     for row in group:
         while len(sensors) > row.sensors:
-            best = Solver(incidence.build(cells.wanted, cells.blocks(sensors), 1))
+            best = Solution(incidence.build(cells.wanted, cells.blocks(sensors), 1))
             # One set more than can exist keeps the run from stopping at the optimum.
             run, last = Run(best, row.upper_bound + 1, SthgaParameters(), rng, budget), _Last()
             steps = sthga(run, [Mixed(), Forward(), Critical(), last])

@@ -96,13 +96,13 @@ def run(args: argparse.Namespace) -> int:
     policies = POLICIES if args.compare or args.plot else (args.policy,)
     lives = {name: _simulate(scenario, name, decline=bool(args.plot)) for name in policies}
     life = lives[args.policy]
-    unwatched = _unwatched(site, life)
+    unwatched, ceiling = _unwatched(site, life), _ceiling(scenario, lives)
     if args.plot:
         _plot(args.plot, site, lives, unwatched)
     if args.json:
-        print_json(_document(site, args.policy, lives, unwatched))
+        print_json(_document(site, args.policy, lives, unwatched, ceiling))
     else:
-        print(_table(site, lives))
+        print(_table(site, lives, ceiling))
         if site.settings.min_coverage < 1 and life.intervals:
             shares = [
                 interval.coverage for interval in life.intervals if interval.end > interval.start
@@ -145,6 +145,18 @@ def _check_site(site: Site, search: SearchSettings) -> str:
     return ''
 
 
+def _ceiling(scenario: Scenario, lives: Mapping[str, Life]) -> float:
+    """The lowest ceiling that is proved. A tighter one than the bound is sought only if needed."""
+    from sthga_ros.simulation.life import ceiling
+
+    life = lives.get('sthga')
+    bound = next(iter(lives.values())).bound
+    if life is None or life.cut_short or life.covered_time >= 0.99 * bound:
+        return bound
+    proved = ceiling(scenario)
+    return proved if proved < bound * (1 - 1e-6) else bound
+
+
 def _unwatched(site: Site, life: Life) -> Unwatched:
     from sthga_ros.coverage.rule import CoverRule
     from sthga_ros.simulation.unwatched import find_unwatched
@@ -155,7 +167,7 @@ def _unwatched(site: Site, life: Life) -> Unwatched:
 
 
 def _document(
-    site: Site, policy: str, lives: Mapping[str, Life], unwatched: Unwatched
+    site: Site, policy: str, lives: Mapping[str, Life], unwatched: Unwatched, ceiling: float
 ) -> dict[str, Any]:
     def figures(life: Life) -> dict[str, float]:
         names = ('lifetime', 'covered_time', 'wake_ups', 'holes', 'hole_time')
@@ -168,6 +180,7 @@ def _document(
         'policy': policy,
         **figures(life),
         'bound': life.bound,
+        'ceiling': ceiling,
         'cut_short': life.cut_short,
         'min_coverage': site.settings.min_coverage,
         'connected': site.settings.connected,
@@ -186,7 +199,7 @@ def _document(
     }
 
 
-def _table(site: Site, lives: Mapping[str, Life]) -> str:
+def _table(site: Site, lives: Mapping[str, Life], ceiling: float) -> str:
     bound = next(iter(lives.values())).bound
     cause = "the poorest field's total endurance"
     if site.settings.min_coverage < 1 or site.settings.connected:
@@ -195,6 +208,8 @@ def _table(site: Site, lives: Mapping[str, Life]) -> str:
         f'The bound is {bound:,.1f} s: {cause}.',
         f'{"policy":<8}{"lifetime":>14}{"covered in all":>17}{"of the bound":>15}{"wake-ups":>11}',
     ]
+    if ceiling < bound:
+        lines.insert(1, f'That is out of reach: no schedule can pass {ceiling:,.1f} s.')
     for name, life in lives.items():
         lines.append(
             f'{name:<8}{life.lifetime:>12,.1f} s{life.covered_time:>15,.1f} s'

@@ -6,6 +6,7 @@ import dataclasses
 import math
 import uuid
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from typing import Any
 
 import shapely
@@ -43,6 +44,8 @@ class Scheduler:
         wait_for_rule: Start with nothing to cover, and only listen until `set_rule` is called.
         scheduler_id: A name that no other run of a scheduler has had. By default it is random.
         policy: Makes the `Rotation` that chooses the active set, for comparisons with others.
+        executor: Runs the linear programme for the longest life, which can take seconds. Give a
+            thread pool when `now` is real time. With None, `step` runs it at a foreseen handover.
         **parameters: The other arguments of `Planner` that say what counts as a cover (`measured`,
             `walls`, `cell_size`, `k`, `min_coverage`, `connected`, `sink`, `communication_range`,
             `links`, `grid`), and the node's parameters by name, such as `slot`.
@@ -64,6 +67,7 @@ class Scheduler:
         wait_for_rule: bool = False,
         scheduler_id: str | None = None,
         policy: Policy = Rotation,
+        executor: Executor | None = None,
         **parameters: Any,
     ) -> None:
         site, settings = split_parameters({'region': region, 'targets': targets, **parameters})
@@ -74,7 +78,7 @@ class Scheduler:
         self.id = f'scheduler-{uuid.uuid4().hex[:8]}' if scheduler_id is None else scheduler_id
         check_id(self.id)
         warm_up(settings.algorithm)
-        self._settings, self._policy = settings, policy
+        self._settings, self._policy, self._executor = settings, policy, executor
         self._time = CallerTime()
         self._warnings = WarningLog()
         for number, text in enumerate(settings.contradictions()):
@@ -186,6 +190,11 @@ class Scheduler:
             self._routes = None
         if radio and not self._routes:
             self._routes = Routes(radio, self._roster, self._settings)
+
+    def close(self) -> None:
+        """End early whatever runs on the executor. Call it before shutting the executor down."""
+        if self._leadership:
+            self._leadership.close()
 
     def set_slot(self, slot: float) -> None:
         """Change the longest turn, in seconds, the current one included. Raises a ValueError."""
@@ -313,6 +322,7 @@ class Scheduler:
             election.claim()
             self._replan = True
         if not election.term:
+            self.close()
             self._leadership = None
             return None
         if self._replan or self._leadership is None:
@@ -327,8 +337,9 @@ class Scheduler:
 
     def _new_leadership(self, rule: CoverRule, now: float) -> Leadership:
         settings, before = self._settings, self._leadership
+        self.close()
         return Leadership(
-            Partition(rule, settings.algorithm, settings.seed),
+            Partition(rule, settings.algorithm, settings.seed, executor=self._executor),
             self._roster,
             settings,
             self._warnings,

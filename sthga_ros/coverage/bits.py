@@ -11,11 +11,10 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from sthga_ros.coverage.kernel import inline
+from sthga_ros.coverage.numba_import import intrinsic, types
 
 Array = NDArray[Any]
 

@@ -11,7 +11,7 @@ from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+from sthga_ros.coverage.numba_import import numba
 
 F = TypeVar('F', bound=Callable[..., Any])
 

@@ -16,16 +16,16 @@ from sthga_ros.coverage.cells.blocks import combine, spread, without_empty
 from sthga_ros.coverage.cells.grid import Grid
 from sthga_ros.coverage.cells.joined import Joined
 from sthga_ros.coverage.fields import Fields, snapshot
-from sthga_ros.coverage.incidence import build, gather, room_for
+from sthga_ros.coverage.incidence import Incidence, build, gather, room_for
 from sthga_ros.coverage.layout import reference_range
 from sthga_ros.coverage.links import reaching_sink
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.coverage.share import EVERY_CELL, WHOLE_CELL, share_of
+from sthga_ros.coverage.share import EVERY_CELL, WHOLE_CELL, Share, share_of
 from sthga_ros.planning.network import Network
 from sthga_ros.planning.probe import Discs, Probe
 from sthga_ros.planning.refinement import Refinement, Revision, revision_by_weight
-from sthga_ros.search.solver import Solver
+from sthga_ros.search.solution import Solution
 
 _FEW = 32
 
@@ -34,22 +34,22 @@ class FieldMap:
     """Changes are local until the room for them runs out; then the arrays are packed anew.
 
     Attributes:
-        slots: The slot of each living sensor.
-        sensors: The sensor in each slot, living or not. Only ever appended to, or replaced.
+        indices: The index of each living sensor.
+        sensors: The sensor in each index, living or not. Only ever appended to, or replaced.
         ids: Their ids.
         cut_off: Where sets must be connected, the living sensors that have no path to the sink.
             They count as covering nothing.
     """
 
     cells: Cells
-    solver: Solver
+    solution: Solution
 
-    def __init__(self, rule: CoverRule, rng: Array) -> None:
-        self.rule, self.layout, self.rng = rule, rule.layout, rng
+    def __init__(self, rule: CoverRule) -> None:
+        self.rule, self.layout = rule, rule.layout
         self.cut_off: frozenset[str] = frozenset()
         self._share = EVERY_CELL
         self._network = Network(rule.radio if rule.connected else None)
-        self.slots: dict[str, int] = {}
+        self.indices: dict[str, int] = {}
         self.sensors: list[Sensor] = []
         self.ids: list[str] = []
         self.started = False
@@ -58,37 +58,42 @@ class FieldMap:
         self._discs = Discs()
 
     @property
+    def incidence(self) -> Incidence:
+        """The rule and the sensors as arrays, valid until the next change."""
+        return self.solution.incidence
+
+    @property
     def coverage(self) -> float:
         """The share of the site that the living sensors cover."""
-        incidence, count = self.solver.incidence, self.solver.uncovered
+        incidence, count = self.incidence, self.solution.uncovered
         if incidence.share.needed:
             count = int(np.count_nonzero(unpack(incidence.lacking[incidence.lacking != 0])))
         return 1.0 - self.cells.share(incidence.lacking, count)
 
     def shares(self, numbers: Sequence[int]) -> tuple[float, ...]:
         """The share of the site that each of these complete sets covers, never overstated."""
-        share = self.solver.incidence.share
+        share = self.incidence.share
         if not share.needed:
             return (self.coverage,) * len(numbers)
-        covered = share.allowance + share.needed - self.solver.draft.blind[list(numbers)]
+        covered = share.allowance + share.needed - self.solution.draft.blind[list(numbers)]
         shares = covered / (self.cells.total_size * WHOLE_CELL)
         return tuple(shares.clip(self.rule.min_coverage, 1.0).tolist())
 
     def change(self, sensors: Sequence[Sensor], removed: Collection[str]) -> bool:
         """Remove, then add or move; return whether that was news. A ValueError changes nothing."""
-        slots = self.slots
-        if slots and sensors:
+        indices = self.indices
+        if indices and sensors:
             sensors = [s for s in sensors if s.id in removed or not self._has(s)]
         ids = list(map(attrgetter('id'), sensors))
-        origins = [slots.get(name, -1) for name in ids] if slots else []
-        gone = {slots[name] for name in removed if name in slots}
+        origins = [indices.get(name, -1) for name in ids] if indices else []
+        gone = {indices[name] for name in removed if name in indices}
         gone.update(origins)
         gone.discard(-1)
         if self.started and not sensors and not gone:
             return False
-        old, new = [self.sensors[slot].reach for slot in gone], self._checked_ranges(sensors)
+        old, new = [self.sensors[index].reach for index in gone], self._checked_ranges(sensors)
         self._swap_ranges(old, new)
-        gone_ids, cut_off = [self.ids[slot] for slot in gone], self.cut_off
+        gone_ids, cut_off = [self.ids[index] for index in gone], self.cut_off
         try:
             current = self.cells if self.started else None
             cells = self.layout.cells(reference_range(self._ranges), current)
@@ -98,7 +103,8 @@ class FieldMap:
             raise
         if self.rule.connected:
             self._follow_sink()
-        if self._share.needed and self._has_share() != bool(self.solver.incidence.share.needed):
+        incidence, share = self.incidence, self._share
+        if share.needed and self._share_applies(incidence, share) != bool(incidence.share.needed):
             self._repack(self.cells, [], [], [], [], NO_BLOCKS)
         if self._refinement is not None:
             if cells is not current or cut_off != self.cut_off:
@@ -112,7 +118,7 @@ class FieldMap:
         Args:
             among: bool (sensors). Only these count, and only as far as they reach the sink.
         """
-        incidence = self.solver.incidence
+        incidence = self.incidence
         counted = incidence.alive if among is None else incidence.alive & among
         counted = (counted & reaching_sink(incidence.links, counted))[: len(self.sensors)]
         return Probe(self._area_cells, incidence, self.sensors, self._discs, counted)
@@ -130,10 +136,10 @@ class FieldMap:
 
     def bound_is_exact(self) -> bool:
         """Whether the upper bound is proved for the site itself, and not only for its cells."""
-        bound, k = self.solver.upper_bound, self.rule.k
-        if self.layout.region is None or bound >= len(self.slots) // k:
+        bound, k = self.solution.upper_bound, self.rule.k
+        if self.layout.region is None or bound >= len(self.indices) // k:
             return True
-        incidence = self.solver.incidence
+        incidence = self.incidence
         by_cells = max(1, int(incidence.least.min()) // k)
         if self.rule.min_coverage < 1:
             # While the share can be reached, `least` is that of the targets beside the region.
@@ -145,33 +151,33 @@ class FieldMap:
 
     def lack_of_cover_is_exact(self) -> bool:
         """Whether it is proved that the living sensors contain no cover of the site itself."""
-        lacking = self.solver.incidence.lacking
-        if not self.solver.uncovered or self.layout.region is None or not self.slots:
-            return bool(self.solver.uncovered)
+        lacking = self.incidence.lacking
+        if not self.solution.uncovered or self.layout.region is None or not self.indices:
+            return bool(self.solution.uncovered)
         if self.rule.min_coverage < 1:
             return bool(lacking[self.cells.required].any())
         return self.probe().has_blind_point(lacking) is True
 
     def living(self) -> Living:
         """The ids of the sensors that are alive now."""
-        return Living(self.ids, self.solver.incidence.alive.tobytes())
+        return Living(self.ids, self.incidence.alive.tobytes())
 
     def living_sensors(self) -> dict[str, Sensor]:
         """A copy of the living sensors, by id."""
-        return {name: self.sensors[slot] for name, slot in self.slots.items()}
+        return {name: self.sensors[index] for name, index in self.indices.items()}
 
     def fields(self) -> Fields:
         """The fields as they are now."""
-        return snapshot(self.cells, self.solver.incidence, self.ids)
+        return snapshot(self.cells, self.incidence, self.ids)
 
     def holes(self) -> shapely.Geometry:
         """What the living sensors cannot cover."""
-        return self.cells.merge(np.flatnonzero(unpack(self.solver.incidence.lacking)))
+        return self.cells.merge(np.flatnonzero(unpack(self.incidence.lacking)))
 
     def fillers(self, sensors: Sequence[Sensor]) -> list[Sensor]:
         """Those of these absent sensors that may cover part of a hole."""
         blocks = self.cells.blocks(sensors)
-        useful = np.flatnonzero(blocks.mask & self.solver.incidence.lacking[blocks.tile])
+        useful = np.flatnonzero(blocks.mask & self.incidence.lacking[blocks.tile])
         owners = set((np.searchsorted(blocks.start, useful, 'right') - 1).tolist())
         if self._refinement is not None:
             owners.update(self._refinement.may_fill_a_hole(self._area_cells, sensors).nonzero()[0])
@@ -191,14 +197,14 @@ class FieldMap:
         if self.cut_off:
             new = [sensor for sensor in new if sensor.id not in self.cut_off]
         refinement.note(self._area_cells, gone, new)
-        solver = self.solver
-        if not refinement.is_settled(solver.incidence, solver.upper_bound, solver.uncovered):
+        solution = self.solution
+        if not refinement.is_settled(solution.incidence, solution.upper_bound, solution.uncovered):
             for revision in refinement.revisions(self.probe):
                 self._revise(revision)
 
     def _revise(self, revision: Revision) -> None:
         """Go over to other cells on the same grid, unless that would pass the limit on blocks."""
-        cells, incidence = revision.cells, self.solver.incidence
+        cells, incidence = revision.cells, self.incidence
         living = incidence.alive.nonzero()[0]
         affected = np.isin(living, revision.affected, kind='table')
         blocks = gather(incidence, living, NO_BLOCKS)
@@ -212,22 +218,24 @@ class FieldMap:
 
     def _follow_sink(self) -> None:
         """Add anew the sensors that have lost or regained their path to the sink."""
-        incidence = self.solver.incidence
+        incidence = self.incidence
         lost = np.flatnonzero(incidence.alive & ~reaching_sink(incidence.links, incidence.alive))
         before, self.cut_off = self.cut_off, frozenset(self.ids[index] for index in lost.tolist())
-        ids = sorted(name for name in before ^ self.cut_off if name in self.slots)
+        ids = sorted(name for name in before ^ self.cut_off if name in self.indices)
         if ids:
-            gone = [self.slots[name] for name in ids]
+            gone = [self.indices[name] for name in ids]
             sensors = [self.sensors[index] for index in gone]
             self._apply(self.cells, sensors, ids, [-1] * len(ids), sorted(gone))
 
-    def _has_share(self) -> bool:
-        """Whether the living sensors cover the share. If not, sets must cover all that they can."""
-        incidence, sizes = self.solver.incidence, self._share.sizes
+    @staticmethod
+    def _share_applies(incidence: Incidence, share: Share) -> bool:
+        """Whether the living sensors contain a cover. If not, sets must cover all that they can."""
+        if incidence.lacking[share.unit == 0].any():
+            return False
         if incidence.share.needed:
             return bool(incidence.share.allowance[0] >= 0)
         covered = unpack(incidence.wanted & ~incidence.lacking)
-        return bool(sizes.sum(where=covered, dtype=np.int64) >= self._share.needed)
+        return bool(share.sizes.sum(where=covered, dtype=np.int64) >= share.needed)
 
     def _blocks(self, cells: Cells, sensors: Sequence[Sensor]) -> Blocks:
         """What these sensors cover: nothing, for those that are cut off."""
@@ -239,7 +247,7 @@ class FieldMap:
         return blocks._replace(start=blocks.start[before])
 
     def _has(self, sensor: Sensor) -> bool:
-        return sensor.id in self.slots and self.sensors[self.slots[sensor.id]] == sensor
+        return sensor.id in self.indices and self.sensors[self.indices[sensor.id]] == sensor
 
     def _checked_ranges(self, sensors: Sequence[Sensor]) -> list[float]:
         ranges = [sensor.reach if sensor.footprint else sensor.range for sensor in sensors]
@@ -264,27 +272,27 @@ class FieldMap:
         self, cells: Cells, new: list[Sensor], ids: list[str], origins: list[int], gone: list[int]
     ) -> None:
         same_cells = self.started and cells is self.cells
-        if not (same_cells and self.slots):
+        if not (same_cells and self.indices):
             self._repack(cells, new, ids, origins, gone, None)
             return
         blocks, network = self._blocks(cells, new), self._network.extended(self.sensors, new)
-        first, room = len(self.ids), len(self.solver.genes)
+        first, room = len(self.ids), len(self.solution.genes)
         if network is not self._network and first + len(new) <= room:
-            self.solver.relink(network.links(room))
-        if not self.solver.change(
+            self.solution.relink(network.links(room))
+        if not self.solution.change(
             np.array(gone, np.int64), blocks, first, np.array(origins, np.int64)
         ):
             self._repack(cells, new, ids, origins, gone, blocks)
             return
         self._network = network
-        for slot in gone:
-            del self.slots[self.ids[slot]]
+        for index in gone:
+            del self.indices[self.ids[index]]
         if new:
-            self.slots.update(zip(ids, itertools.count(first)))
+            self.indices.update(zip(ids, itertools.count(first)))
             self.sensors += new
             self.ids += ids
         # A death raises the bound too, when the poorest field is left with no sensor at all.
-        if self.solver.outgrown:
+        if self.solution.outgrown:
             self._repack(cells, [], [], [], [], NO_BLOCKS)
 
     def _repack(
@@ -297,11 +305,11 @@ class FieldMap:
         blocks: Blocks | None,
     ) -> None:
         """Build fresh arrays that keep every gene. `blocks` are those of `new`, if cells stay."""
-        staying = sorted(set(self.slots.values()).difference(gone))
+        staying = sorted(set(self.indices.values()).difference(gone))
         if blocks is None:
-            blocks = self._blocks(cells, [self.sensors[slot] for slot in staying] + new)
+            blocks = self._blocks(cells, [self.sensors[index] for index in staying] + new)
         else:
-            blocks = gather(self.solver.incidence, np.array(staying, np.int64), blocks)
+            blocks = gather(self.incidence, np.array(staying, np.int64), blocks)
             check_block_count(len(blocks.tile))
         self._rebuild(cells, staying, new, ids, origins, blocks)
 
@@ -316,26 +324,26 @@ class FieldMap:
     ) -> None:
         """Build the arrays from the blocks of the sensors that stay, and then of the new ones."""
         same_sensors = not new and len(staying) == len(self.sensors)
-        sensors = self.sensors if same_sensors else [self.sensors[slot] for slot in staying] + new
-        highest = int(self.solver.genes.max()) if self.slots else 0
+        sensors = self.sensors if same_sensors else [self.sensors[index] for index in staying] + new
+        highest = int(self.solution.genes.max()) if self.indices else 0
         same_cells = self.started and cells is self.cells
         share = self._share if same_cells else share_of(cells, self.rule.min_coverage)
         network = Network(self._network.radio).extended([], sensors)
         links = network.links(room_for(len(sensors)))
         incidence = build(cells.wanted, blocks, self.rule.k, share, links)
-        if incidence.share.allowance[0] < 0:
+        if share.needed and not self._share_applies(incidence, share):
             incidence = build(cells.wanted, blocks, self.rule.k, EVERY_CELL, links)
-        solver = Solver(incidence, highest)
+        solution = Solution(incidence, highest)
         if highest:
             former = np.array(staying + origins, np.int64)
-            genes = np.zeros_like(solver.genes)
-            genes[: len(former)] = np.where(former >= 0, self.solver.genes[former], 0)
-            solver.assign(genes)
-        self.cells, self.solver, self.sensors, self.started = cells, solver, sensors, True
+            genes = np.zeros_like(solution.genes)
+            genes[: len(former)] = np.where(former >= 0, self.solution.genes[former], 0)
+            solution.assign(genes)
+        self.cells, self.solution, self.sensors, self.started = cells, solution, sensors, True
         self._share, self._network = share, network
         if not same_sensors:
-            self.ids = [self.ids[slot] for slot in staying] + ids
-            self.slots = dict(zip(self.ids, itertools.count()))
+            self.ids = [self.ids[index] for index in staying] + ids
+            self.indices = dict(zip(self.ids, itertools.count()))
 
 
 class Living:

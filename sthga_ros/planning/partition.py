@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import Executor
 
 import numpy as np
 import shapely
 
 from sthga_ros.coverage.bits import Array
 from sthga_ros.coverage.fields import Fields
+from sthga_ros.coverage.incidence import Incidence
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.field_map import FieldMap
@@ -18,12 +21,29 @@ from sthga_ros.search.search import Search
 from sthga_ros.search.transitions import transitions_of
 
 _PAPER_PARAMETERS = SthgaParameters()
+_BLOCKS_PER_SLICE = 600_000
 
 
 class Partition:
-    """The sets of a `FieldMap`. Where it has holes, they cover all that can be covered.
+    """The cover sets of a changing group of sensors. Control asks planning through this.
 
-    A set has a number for as long as it exists, and a place in `sets` that closes up gaps.
+    Where the sensors contain no cover, the sets cover all that can be covered. A set has a number
+    for as long as it exists, and a place in `sets` that closes up gaps.
+
+    Args:
+        rule: What counts as a cover.
+        algorithm: One of `options.ALGORITHMS`.
+        seed: Seeds the search.
+        parameters: Those of STHGA, if not the paper's.
+        executor: Where to plan the life of the batteries. With None, the caller's thread does.
+
+    Attributes:
+        generations: How many generations of STHGA have begun, over all searches.
+        edition: Rises whenever a sensor joins or moves.
+        abandoned: Set this to end early what is being planned on the executor.
+
+    Raises:
+        ValueError: The algorithm is a baseline that cannot keep the rule.
     """
 
     def __init__(
@@ -32,20 +52,25 @@ class Partition:
         algorithm: str = 'guided',
         seed: int = 0,
         parameters: SthgaParameters | None = None,
+        executor: Executor | None = None,
     ) -> None:
-        self.rule = rule
-        self.map, self.generations = FieldMap(rule, seeded(seed)), 0
-        parameters = parameters or _PAPER_PARAMETERS
-        self._search = Search(transitions_of(algorithm, parameters), parameters, self.map.rng)
         if algorithm not in INCREMENTAL and (rule.min_coverage < 1 or rule.connected):
             unable = 'keep sets connected' if rule.connected else 'cover a share of the site'
             raise ValueError(f'the baseline {algorithm} cannot {unable}: use guided or paper')
-        self._algorithm, self._seed = algorithm, seed
+        self.rule, self.algorithm, self.seed, self.executor = rule, algorithm, seed, executor
+        self.rng, self.abandoned = seeded(seed), threading.Event()
+        self.map = FieldMap(rule)
+        self.generations = self.edition = 0
+        parameters = parameters or _PAPER_PARAMETERS
+        self._search = Search(transitions_of(algorithm, parameters), parameters, self.rng)
         self._members: dict[int, frozenset[str]] = {}
         self._places: list[int] = []
 
+    def __len__(self) -> int:
+        return len(self.map.indices)
+
     def __contains__(self, sensor_id: str) -> bool:
-        return sensor_id in self.map.slots
+        return sensor_id in self.map.indices
 
     @property
     def started(self) -> bool:
@@ -58,9 +83,34 @@ class Partition:
         return self.map.living_sensors()
 
     @property
+    def ids(self) -> Sequence[str]:
+        """The id at each index, also of sensors that have left. Valid until the next change."""
+        return self.map.ids
+
+    @property
+    def indices(self) -> Mapping[str, int]:
+        """The index of each living sensor. Valid until the next change."""
+        return self.map.indices
+
+    @property
+    def incidence(self) -> Incidence:
+        """The rule and the sensors as arrays. Valid until the next change."""
+        return self.map.incidence
+
+    @property
+    def genes(self) -> Array:
+        """The number of the set at each index in use, or 0."""
+        return self.map.solution.genes[: len(self.map.ids)]
+
+    @property
+    def evaluations_per_slice(self) -> int:
+        """How many evaluations take a few milliseconds on this site."""
+        return int(min(max(_BLOCKS_PER_SLICE / self.map.solution.blocks_per_move, 20), 2000))
+
+    @property
     def has_cover(self) -> bool:
         """Whether the living sensors contain a cover. If not, the sets cover what they can."""
-        return not self.map.solver.uncovered
+        return not self.map.solution.uncovered
 
     @property
     def coverage(self) -> float:
@@ -70,17 +120,17 @@ class Partition:
     @property
     def set_count(self) -> int:
         """How many sets are complete."""
-        return self.map.solver.count
+        return self.map.solution.count
 
     @property
     def upper_bound(self) -> int:
         """No partition of these sensors has more sets. 0 if they cover nothing."""
-        return self.map.solver.upper_bound
+        return self.map.solution.upper_bound
 
     @property
     def at_bound(self) -> bool:
         """Whether nothing is left to search for: the sets are at the bound, or the search rests."""
-        return self.map.solver.count >= self._search.goal(self.map.solver)
+        return self.map.solution.count >= self._search.goal(self.map.solution)
 
     @property
     def cut_off(self) -> frozenset[str]:
@@ -90,17 +140,18 @@ class Partition:
     @property
     def holes_key(self) -> object:
         """A value that compares equal for as long as `holes` would give the same."""
-        return self.map.cells, self.map.solver.incidence.lacking.tobytes()
+        return self.map.cells, self.incidence.lacking.tobytes()
 
     def change(self, sensors: Sequence[Sensor], removed: Collection[str]) -> bool:
         """Remove, then add or move; return whether that was news. A ValueError changes nothing."""
         field_map = self.map
-        before = field_map.solver if field_map.started else None
+        before = field_map.solution if field_map.started else None
         bound, uncovered = (before.upper_bound, before.uncovered) if before else (0, 0)
         if not field_map.change(sensors, removed):
             return False
+        self.edition += bool(sensors)
         # A death allows more sets only by leaving less to be covered.
-        after = field_map.solver
+        after = field_map.solution
         eased = after.uncovered != uncovered or (uncovered and self.rule.k > 1)
         if sensors or eased or after.upper_bound > bound:
             self._search.reconsider()
@@ -109,6 +160,14 @@ class Partition:
     def bound_is_exact(self) -> bool:
         """Whether `upper_bound` is proved for the site itself, and not only for its cells."""
         return self.map.bound_is_exact()
+
+    def lack_of_cover_is_exact(self) -> bool:
+        """Whether it is proved that the sensors contain no cover of the site itself."""
+        return self.map.lack_of_cover_is_exact()
+
+    def refine_by(self, weights: Array) -> None:
+        """See `FieldMap.refine_by`."""
+        self.map.refine_by(weights)
 
     def shares(self) -> tuple[float, ...]:
         """The share of the site that each set in the latest result of `sets` covers."""
@@ -133,25 +192,25 @@ class Partition:
 
     def search(self, budget: Budget, frozen: int = -1) -> None:
         """Look for more sets. See `Search.resume`."""
-        solver = self.map.solver
-        if self._algorithm in INCREMENTAL:
+        solution = self.map.solution
+        if self.algorithm in INCREMENTAL:
             before = budget.generations
-            self._search.resume(solver, budget, frozen)
+            self._search.resume(solution, budget, frozen)
             self.generations += budget.generations - before
-        elif solver.count < solver.goal:
+        elif solution.count < solution.goal:
             self._solve_afresh(budget)
 
     def sets(self) -> tuple[frozenset[str], ...]:
         """The complete sets, each in its former place where that still exists."""
         self._list_members()
-        numbers = self.map.solver.complete_sets
+        numbers = self.map.solution.complete_sets
         if sorted(self._places) != numbers:
             self._close_gaps(numbers)
         return tuple([self._members[number] for number in self._places])
 
     def is_complete(self, number: int) -> bool:
         """Whether a cover set has that number."""
-        return number in self.map.solver.complete_sets
+        return number in self.map.solution.complete_sets
 
     def members(self, number: int) -> frozenset[str]:
         """The ids in a complete set."""
@@ -164,40 +223,48 @@ class Partition:
 
     def after(self, number: int) -> int:
         """The number of the complete set in the next place, going round; `number` if none is."""
-        place, complete = self.place_of(number), set(self.map.solver.complete_sets)
+        place, complete = self.place_of(number), set(self.map.solution.complete_sets)
         ring = self._places[place:] + self._places[:place]
         return next((other for other in ring if other in complete), number)
 
-    def adopt(self, slots: Array, number: int) -> int:
-        """Make exactly these sensors one set, of this number if there is room. Returns its own."""
-        solver = self.map.solver
-        number = solver.room_for(number)
-        genes = np.where(solver.genes == number, 0, solver.genes)
-        genes[slots] = number
-        solver.assign(genes)
+    def adopt(self, indices: Array, number: int) -> int:
+        """Make exactly these sensors one set, and return its number.
+
+        That is `number` if there is room for it, unless they are a set already.
+        """
+        solution = self.map.solution
+        same = int(solution.genes[indices[0]]) if len(indices) else 0
+        if self.is_complete(same) and np.array_equal(
+            np.flatnonzero(solution.genes == same), indices
+        ):
+            return same
+        number = solution.room_for(number)
+        genes = np.where(solution.genes == number, 0, solution.genes)
+        genes[indices] = number
+        solution.assign(genes)
         return number
 
     def restore(self, numbers: Mapping[str, int]) -> bool:
         """Put sensors in the sets of these numbers. Returns whether those fit as they are."""
-        solver, slots = self.map.solver, self.map.slots
-        genes = solver.genes.astype(np.int64)
+        solution, indices = self.map.solution, self.map.indices
+        genes = solution.genes.astype(np.int64)
         for name, number in numbers.items():
-            if name in slots:
-                genes[slots[name]] = number
-        solver.assign(genes)
+            if name in indices:
+                genes[indices[name]] = number
+        solution.assign(genes)
         self._places = []
-        complete = set(numbers.values()) <= {0, *solver.complete_sets}
-        return complete and bool((solver.genes == genes).all())
+        complete = set(numbers.values()) <= {0, *solution.complete_sets}
+        return complete and bool((solution.genes == genes).all())
 
-    def slots_of(self, ids: Collection[str]) -> Array:
-        """The slots of those among `ids` that are alive, in rising order."""
-        slots = self.map.slots
-        return np.array(sorted(slots[name] for name in ids if name in slots), np.int64)
+    def indices_of(self, ids: Collection[str]) -> Array:
+        """The indices of those among `ids` that are alive, in rising order."""
+        indices = self.map.indices
+        return np.array(sorted(indices[name] for name in ids if name in indices), np.int64)
 
     def _list_members(self) -> None:
         ids = self.map.ids
-        for number, slots in self.map.solver.changed_sets(len(ids)):
-            self._members[number] = frozenset([ids[slot] for slot in slots])
+        for number, indices in self.map.solution.changed_sets(len(ids)):
+            self._members[number] = frozenset([ids[index] for index in indices])
 
     def _close_gaps(self, numbers: list[int]) -> None:
         complete, placed = set(numbers), self._places[: len(numbers)]
@@ -211,9 +278,9 @@ class Partition:
     def _solve_afresh(self, budget: Budget) -> None:
         from sthga_ros.search import baselines
 
-        solver = self.map.solver
-        genes = np.zeros(len(solver.genes), np.int64)
-        found = baselines.solve(self._algorithm, self.map.fields(), self._seed, budget)
-        genes[solver.incidence.alive] = found
-        if genes.max() > solver.count:
-            solver.assign(genes)
+        solution = self.map.solution
+        genes = np.zeros(len(solution.genes), np.int64)
+        found = baselines.solve(self.algorithm, self.map.fields(), self.seed, budget)
+        genes[solution.incidence.alive] = found
+        if genes.max() > solution.count:
+            solution.assign(genes)

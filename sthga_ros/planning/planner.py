@@ -172,10 +172,10 @@ class Planner:
         None for targets, and while the region cannot be covered.
         """
         region = self._map.layout.region
-        if region is None or not self._map.started or self._map.solver.uncovered:
+        if region is None or not self._map.started or self._map.solution.uncovered:
             return None
         sensed = sum(map(_sensed_area, self.sensors.values()))
-        return float(sensed / (region.area * self._map.solver.upper_bound))
+        return float(sensed / (region.area * self._map.solution.upper_bound))
 
 
 def _sensed_area(sensor: Sensor) -> float:

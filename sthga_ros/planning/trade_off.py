@@ -6,12 +6,11 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sthga_ros.coverage.bits import Array
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.energy import Energy
 from sthga_ros.planning.explain import checked_endurances
-from sthga_ros.planning.field_map import FieldMap
+from sthga_ros.planning.life.energy import Energy
+from sthga_ros.planning.life.programme import longest_life
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
 from sthga_ros.search.options import Budget
@@ -20,6 +19,8 @@ from sthga_ros.search.options import Budget
 _REPAIR_EVALUATIONS = 200
 # Seconds after which a life is not followed further, for each second of `time_limit`.
 _LIFE_TIME_FACTOR = 10
+# The linear programme gets fewer rounds, and smaller sites, than the scheduler gives it.
+_ROUNDS, _MOST_SENSORS_TO_PROGRAMME = 2, 600
 
 
 @dataclass(frozen=True)
@@ -81,24 +82,31 @@ def compare_shares(
             partition.search(Budget(time_limit, None))
             sets, bound = max(sets, partition.set_count), partition.upper_bound
             if endurances is not None:
-                life_bound = _life_bound(partition.map, endurances)
-                life = max(life, _life(partition, endurances, _LIFE_TIME_FACTOR * time_limit))
+                seconds = _LIFE_TIME_FACTOR * time_limit
+                reached, life_bound = _life_and_bound(partition, endurances, seconds)
+                life = max(life, reached)
         lives = (None, None) if endurances is None else (life, max(life, life_bound))
         outcomes.append(ShareOutcome(share, sets, max(sets, bound), *lives))
     return outcomes
 
 
-def _life_bound(field_map: FieldMap, endurances: Mapping[str, float]) -> float:
-    def seconds() -> Array:
-        return checked_endurances(field_map.ids, endurances)
+def _life_and_bound(
+    partition: Partition, endurances: Mapping[str, float], time_limit: float
+) -> tuple[float, float]:
+    """The seconds that a schedule was found to last, and that none can pass."""
+    # This may give the sensors new indices. An empty battery must still count as a sensor.
+    partition.refine_by(checked_endurances(partition.ids, endurances) + 1e-6)
+    energy = Energy(partition, checked_endurances(partition.ids, endurances))
+    planned = 0.0
+    if energy.batteries is not None and len(partition) <= _MOST_SENSORS_TO_PROGRAMME:
+        arguments = (partition.incidence, energy.batteries, energy.life, _ROUNDS, partition.rng)
+        planned = float(longest_life(*arguments).seconds.sum())
+    return max(planned, _life_by_rounds(partition, endurances, time_limit)), energy.life
 
-    if field_map.rule.refines:
-        # This may give the sensors new indices. An empty battery must still count as a sensor.
-        field_map.refine_by(seconds() + 1e-6)
-    return Energy(field_map, seconds()).life
 
-
-def _life(partition: Partition, endurances: Mapping[str, float], time_limit: float) -> float:
+def _life_by_rounds(
+    partition: Partition, endurances: Mapping[str, float], time_limit: float
+) -> float:
     """Use up a partition's batteries, round by round. Returns the seconds for which that covers."""
     left, life, deadline = dict(endurances), 0.0, time.process_time() + time_limit
     while partition.has_cover and (sets := partition.sets()):

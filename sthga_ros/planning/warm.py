@@ -78,14 +78,14 @@ def _rehearse() -> None:
         partition = Partition(rule)
         partition.change(sensors, ())
         partition.change((), ['a'])
-        partition.map.fields()
-        solver = partition.map.solver
-        run = Run(solver, solver.goal, SthgaParameters(), partition.map.rng, Budget(None, None))
+        partition.fields()
+        solution = partition.map.solution
+        run = Run(solution, solution.goal, SthgaParameters(), partition.rng, Budget(None, None))
         steps = sthga(run, [Mixed(), Forward(), Critical(), Guided(patience=1, rebuilding=1)])
-        while run.generation < 2 and solver.count < solver.goal:
+        while run.generation < 2 and solution.count < solution.goal:
             next(steps)
-        solver.give_up_trial()
-        solver.assign(solver.genes)
+        solution.give_up_trial()
+        solution.assign(solution.genes)
         partition.sets()
 
 

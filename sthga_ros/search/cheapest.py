@@ -35,6 +35,7 @@ COVER: int = np.int64(1)  # type: ignore[assignment]
 SIZE, _LOGGED, _BEST = range(3)
 _MOST_TAKEN_OUT = 3
 _NOISE = 0.3
+_WORTH_OF_ALLOWANCE = 0.1
 
 
 class Cover(NamedTuple):
@@ -47,15 +48,9 @@ class Cover(NamedTuple):
     best: Array  # int64 (sensors), the members of the cheapest cover so far
     surcharges: Array  # float64 (2), zeros: a relay costs no more than any member
     tally: Array  # int64
-    tune: Array
 
 
-TUNE = np.array([1.0, 0.0, 0.1])
-
-
-def cheap_cover(
-    incidence: Incidence, costs: Array, start: Array, tries: int, rng: Array, slack: float = 0.0
-) -> Cover:
+def cheap_cover(incidence: Incidence, costs: Array, start: Array, tries: int, rng: Array) -> Cover:
     """A set that meets the cover rule as far as the living sensors can, with no redundant sensor.
 
     Args:
@@ -64,7 +59,6 @@ def cheap_cover(
         start: int64, the sensors to begin with.
         tries: How often to try replacing some members with cheaper ones.
         rng: The random state, which is advanced.
-        slack: See `improve`.
     """
     sensors = len(costs)
     cover = Cover(
@@ -75,10 +69,9 @@ def cheap_cover(
         np.empty(sensors, np.int64),
         np.zeros(2),
         np.zeros(3, np.int64),
-        TUNE,
     )
     _begin(incidence, cover, start, rng)
-    improve(incidence, cover, tries, slack, rng)
+    improve(incidence, cover, tries, 0.0, rng)
     return cover
 
 
@@ -128,7 +121,7 @@ def _close_a_hole(incidence: Incidence, cover: Cover, tile: int, barred: int, rn
         if sensor == barred or not can_help(incidence, chromosome, sensor, COVER):
             continue
         cells, size = gain(incidence, chromosome, sensor, COVER)
-        worth = cells + (min(size, lacking) + cover.tune[2] * size + (size > 0)) / WHOLE_CELL
+        worth = cells + (min(size, lacking) + _WORTH_OF_ALLOWANCE * size + (size > 0)) / WHOLE_CELL
         worth *= 1.0 + _NOISE * uniform(rng)
         cost = costs[sensor] * (1.0 if chromosome.genes[sensor] == SPARE else 1e-6)
         if worth > highest * cost:
@@ -251,7 +244,7 @@ def improve(incidence: Incidence, cover: Cover, tries: int, slack: float, rng: A
         return np.inf
     usual = cost / cover.tally[SIZE]
     # Unused allowance has a worth, since enough of it lets a member go.
-    per_size = cover.tune[0] * cost / max(incidence.share.needed, 1)
+    per_size = cost / max(incidence.share.needed, 1)
     for attempt in range(tries + 1):
         if cost <= lowest:
             lowest, cover.tally[_BEST] = cost, cover.tally[SIZE]

@@ -221,14 +221,13 @@ def is_redundant(incidence: Incidence, chromosome: Chromosome, sensor: int) -> b
     if is_cut_off(incidence, chromosome, sensor):
         return True
     cover_set, share = wide(chromosome.genes[sensor]), incidence.share
-    room = 0
-    if share.needed and is_cover(incidence, chromosome, cover_set):
-        room = -excess(incidence, chromosome, cover_set)
+    may_lose = share.needed > 0 and is_cover(incidence, chromosome, cover_set)
+    room = -excess(incidence, chromosome, cover_set)
     for block in range(incidence.start[sensor], incidence.start[sensor + 1]):
         tile = incidence.tile[block]
         lost = incidence.mask[block] & chromosome.tight[tile, cover_set]
         if lost:
-            if not (room and is_optional(share, tile)):
+            if not (may_lose and is_optional(share, tile)):
                 return False
             room -= size_of(share, tile, lost & ~chromosome.short[tile, cover_set])
             if room < 0:

@@ -30,23 +30,30 @@ def sensor_costs(incidence: Incidence, prices: Array) -> Array:
 
 @kernel
 def _add_up(incidence: Incidence, supply: Array, totals: Array) -> None:
-    for sensor in range(len(supply)):
-        amount = supply[sensor]
-        if amount > 0 and incidence.alive[sensor]:
-            for block in range(incidence.start[sensor], incidence.start[sensor + 1]):
-                row, mask = totals[incidence.tile[block]], incidence.mask[block]
+    for tile in range(len(totals)):
+        row, wanted, whole = totals[tile], incidence.wanted[tile], 0.0
+        for place in range(incidence.head[tile], incidence.head[tile] + incidence.size[tile]):
+            amount, mask = supply[incidence.member[place]], incidence.member_mask[place]
+            if mask == wanted:
+                whole += amount
+            elif amount > 0:
                 for bit in range(TILE):
                     row[bit] += amount if mask >> bit & 1 else 0.0
+        for bit in range(TILE):
+            row[bit] += whole if wanted >> bit & 1 else 0.0
 
 
 @kernel
 def _charge(incidence: Incidence, prices: Array, costs: Array) -> None:
     for tile in range(len(prices)):
-        priced = 0
+        priced, whole = 0, 0.0
         for bit in range(TILE):
             priced |= (prices[tile, bit] > 0) << bit
+            whole += prices[tile, bit]
         for place in range(incidence.head[tile], incidence.head[tile] + incidence.size[tile]):
             mask, total = incidence.member_mask[place] & priced, 0.0
+            if mask == priced:
+                mask, total = 0, whole
             while mask:
                 total += prices[tile, np.uint64(lowest_bit(mask))]
                 mask ^= mask & -mask

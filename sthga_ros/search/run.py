@@ -10,7 +10,7 @@ import numpy as np
 from sthga_ros.coverage.bits import Array
 from sthga_ros.search.chromosome import SPARE
 from sthga_ros.search.options import Budget, SthgaParameters
-from sthga_ros.search.solver import Solver
+from sthga_ros.search.solution import Solution
 
 # A search yields wherever it may be paused, and must yield when its budget allows it nothing.
 Steps = Iterator[None]
@@ -30,7 +30,7 @@ class Run:
         generation: The number of the current generation, from 1; 0 before the population exists.
     """
 
-    best: Solver
+    best: Solution
     goal: int
     parameters: SthgaParameters
     rng: Array

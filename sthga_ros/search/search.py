@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from sthga_ros.coverage.bits import Array
 from sthga_ros.search.options import PAPER_EVALUATIONS, Budget, SthgaParameters
 from sthga_ros.search.run import Run, Steps
-from sthga_ros.search.solver import Solver
+from sthga_ros.search.solution import Solution
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Transition
 
@@ -37,7 +37,7 @@ class Search:
         self._version = self._count = self._stalled = 0
         self._most: float = math.inf
 
-    def goal(self, best: Solver) -> int:
+    def goal(self, best: Solution) -> int:
         """The number of sets at which the search of this chromosome stops."""
         return int(min(best.goal, self._most))
 
@@ -45,7 +45,7 @@ class Search:
         """Say that more sets may be possible than before, as after a sensor has joined."""
         self._most, self._stalled = math.inf, 0
 
-    def resume(self, best: Solver, budget: Budget, frozen: int = -1) -> None:
+    def resume(self, best: Solution, budget: Budget, frozen: int = -1) -> None:
         """Go on until the goal, the end of the budget, or a rest.
 
         Whatever the budget, there is one set afterwards if there can be.
@@ -83,7 +83,7 @@ class Search:
         self._count = best.count
 
 
-def _patience(best: Solver) -> float:
+def _patience(best: Solution) -> float:
     sensors = int(best.incidence.alive.sum())
     most = min(_PATIENCE_PER_PAIR * sensors**2, _MOST_BLOCKS / best.blocks_per_move)
     return max(PAPER_EVALUATIONS, most)

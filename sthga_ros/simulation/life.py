@@ -18,6 +18,7 @@ from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning import Planner
+from sthga_ros.planning.life.ceiling import proven_ceiling
 from sthga_ros.planning.partition import Partition
 from sthga_ros.search.options import INCREMENTAL
 from sthga_ros.simulation.device import build_devices, draw_endurance
@@ -118,6 +119,15 @@ def simulate(
             progress(world.now / expected)
             told = world.now + expected / _PROGRESS_STEPS
     return log.life(bound, world.now, cut_short=False)
+
+
+def ceiling(scenario: Scenario) -> float:
+    """Seconds that no policy can pass, by a proof beyond the bound's; infinite if there is none."""
+    if scenario.device.recharge or scenario.device.speed:
+        return math.inf
+    # As in a simulated life, a point counts as covered when one sensor covers it.
+    rule = CoverRule(**{**scenario.site, 'k': 1}).with_fixed_cells(scenario.sensors)
+    return proven_ceiling(rule, scenario.sensors, _endurance(scenario))
 
 
 def _endurance(scenario: Scenario) -> dict[str, float]:

@@ -12,7 +12,8 @@ from sthga_ros.coverage.bits import Array, unpack
 from sthga_ros.coverage.fields import Fields
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.planning.energy import Energy
+from sthga_ros.planning.field_map import FieldMap
+from sthga_ros.planning.life.energy import Energy
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.warm import warm_up
 from sthga_ros.search.chromosome import assign, complete_sets_of, empty
@@ -31,7 +32,7 @@ class CoverageMeter:
     def __init__(self, rule: CoverRule, sensors: Sequence[Sensor] = ()) -> None:
         warm_up('guided', rule.layout.walls is not None)
         self.rule = rule
-        self._map = Partition(rule if rule.k == 1 else rule.replace(k=1)).map
+        self._map = FieldMap(rule if rule.k == 1 else rule.replace(k=1))
         self.place(sensors)
 
     @property
@@ -42,7 +43,7 @@ class CoverageMeter:
     @property
     def has_cover(self) -> bool:
         """Whether all the sensors together meet the rule."""
-        return not self._map.solver.uncovered
+        return not self._map.solution.uncovered
 
     @property
     def sizes(self) -> Array:
@@ -53,12 +54,12 @@ class CoverageMeter:
     def place(self, sensors: Sequence[Sensor]) -> None:
         """Add or move sensors. The cells may change with that."""
         if self._map.change(sensors, ()):
-            self._chromosome = empty(self._map.solver.incidence, 1)
+            self._chromosome = empty(self._map.incidence, 1)
 
     def is_cover(self, ids: Collection[str]) -> bool:
         """Whether these sensors meet the rule or, if no group can, cover all that any can."""
         self._load(ids)
-        complete = complete_sets_of(self._map.solver.incidence, self._chromosome)[1]
+        complete = complete_sets_of(self._map.incidence, self._chromosome)[1]
         return bool(complete) or self._covers_the_rest_jointly()
 
     def coverage(self, ids: Collection[str]) -> float:
@@ -81,14 +82,11 @@ class CoverageMeter:
 
     def bound(self, endurance: Mapping[str, float]) -> float:
         """Seconds beyond which no schedule keeps a cover awake, given each sensor's endurance."""
-        field_map = self._map
-        if field_map.rule.refines:
-            # The cells of this meter must stay as they are, so a copy is divided further.
-            field_map = Partition(field_map.rule).map
-            field_map.change(list(self._map.living_sensors().values()), ())
-            field_map.refine_by(np.array([endurance.get(n, 0.0) + 1e-6 for n in field_map.ids]))
-        supply = np.array([endurance.get(name, 0.0) for name in field_map.ids])
-        return Energy(field_map, supply).life
+        # The cells of this meter must stay as they are, so those of a copy are divided further.
+        copy = Partition(self._map.rule)
+        copy.change(list(self._map.living_sensors().values()), ())
+        copy.refine_by(np.array([endurance.get(name, 0.0) + 1e-6 for name in copy.ids]))
+        return Energy(copy, np.array([endurance.get(name, 0.0) for name in copy.ids])).life
 
     def life_when_all_awake(self, ends: Mapping[str, float]) -> float:
         """How long coverage would last if each sensor were on from time 0 until its end."""
@@ -99,14 +97,14 @@ class CoverageMeter:
         return ends[order[lost - 1]] if 0 < lost <= len(order) else 0.0
 
     def _load(self, ids: Collection[str]) -> None:
-        indices = self._map.slots
+        indices = self._map.indices
         genes = np.zeros_like(self._chromosome.genes)
         genes[[indices[name] for name in ids if name in indices]] = 1
-        assign(self._map.solver.incidence, self._chromosome, genes)
+        assign(self._map.incidence, self._chromosome, genes)
 
     def _blind(self, ids: Collection[str]) -> Array:
         self._load(ids)
-        lacking = self._map.solver.incidence.lacking
+        lacking = self._map.incidence.lacking
         if self._covers_the_rest_jointly():
             return lacking
         return np.asarray(self._chromosome.short[:, 1] | lacking)

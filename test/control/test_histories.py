@@ -160,7 +160,7 @@ def test_a_redundant_member_is_caught(monkeypatch):
 def plan_with(monkeypatch, change):
     """Have the scheduler plan under its rule with the arguments that `change` returns."""
 
-    def partition(rule, *arguments):
+    def partition(rule, *arguments, **options):
         return Partition(rule.replace(**change(rule)), *arguments)
 
     monkeypatch.setattr('sthga_ros.control.scheduler.Partition', partition)

@@ -9,7 +9,7 @@ from sthga_ros.planning import Planner
 from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
 from sthga_ros.search.rng import seeded
 from sthga_ros.search.run import Run
-from sthga_ros.search.solver import Solver
+from sthga_ros.search.solution import Solution
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Guided, Transition, transitions_of
 from support import cases
@@ -32,7 +32,7 @@ class Watcher(Transition):
 def evolve(covering, generations, seed=0, algorithm='paper', evaluations=None, **parameters):
     """The run and each generation's genes. With `evaluations`, it is resumed after so many."""
     best, parameters, watcher = (
-        Solver(incidence_of(covering)),
+        Solution(incidence_of(covering)),
         SthgaParameters(**parameters),
         Watcher(),
     )

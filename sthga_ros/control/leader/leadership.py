@@ -139,6 +139,10 @@ class Leadership:
         """Change the longest turn, in seconds, the current one included."""
         self._rotation.slot = slot
 
+    def close(self) -> None:
+        """End early whatever is being planned on the executor."""
+        self._partition.abandoned.set()
+
     def allow_for_pause(self, gap: float, now: float) -> None:
         """The scheduler was not called for the `gap` seconds up to `now`."""
         self._handover.allow_for_pause(gap, now)

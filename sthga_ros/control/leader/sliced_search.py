@@ -42,10 +42,12 @@ class SlicedSearch:
         partition, rotation = self._partition, self._rotation
         can_freeze = rotation.number and self._settings.algorithm == 'guided'
         limit = self._settings.search_effort
-        if rotation.pinned:
-            limit = min(limit, _EFFORT_BESIDE_ACTIVE_SET) if can_freeze else 0
+        if rotation.pinned and can_freeze:
+            limit = min(limit, _EFFORT_BESIDE_ACTIVE_SET)
         freeze = can_freeze and self._fruitless < _EFFORT_BESIDE_ACTIVE_SET
-        allowed, before = min(_SLICE, limit - self._fruitless), partition.set_count
+        before = partition.set_count
+        # Where an evaluation takes long, as on a fine grid, it counts as several.
+        allowed = min(_SLICE, limit - self._fruitless) * partition.evaluations_per_slice // _SLICE
         if allowed > 0 or not before:
             partition.search(Budget(None, max(allowed, 0)), rotation.number if freeze else -1)
             self._fruitless = 0 if partition.set_count > before else self._fruitless + _SLICE

@@ -14,7 +14,8 @@ from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.turns.charges import Charges
 from sthga_ros.control.turns.check_ins import CheckIns
 from sthga_ros.coverage.bits import Array
-from sthga_ros.planning.energy import Energy
+from sthga_ros.planning.life.energy import Energy
+from sthga_ros.planning.life.life_planner import LifePlanner
 from sthga_ros.planning.partition import Partition
 
 # The effort of using a sensor in a cover. One that is in it already has an effort of 1.
@@ -24,11 +25,6 @@ _PER_SECOND_OF_WAITING = 20.0
 _SOON_RELIEVED = 30.0
 _PER_FLOOR_REACHED = 30.0
 _PER_FLOOR_TOO_DEEP = 3e7
-# A cover may use this share of a field's slack before it is judged again.
-_SLACK_SHARE = 0.7
-# The shortest turn, and the shortest that is worth starting, as shares of the life left.
-_SHORTEST_TURN = 0.004
-_WORTHWHILE_TURN = 0.03
 _SHORTEST_SECONDS = 0.1
 # No turn is cut to less than this many times the cost of a wake-up.
 _WAKE_COSTS_PER_TURN = 10.0
@@ -55,7 +51,7 @@ class Chooser:
     def __init__(
         self, partition: Partition, roster: Roster, check_ins: CheckIns, settings: ControlSettings
     ) -> None:
-        self._partition, self._map = partition, partition.map
+        self._partition, self._life = partition, LifePlanner(partition, settings.wake_cost)
         self._roster, self._check_ins, self._settings = roster, check_ins, settings
         self.notice = self._at = 0.0
         # The depth to which batteries may be used; and, from when that was found necessary, the
@@ -66,6 +62,13 @@ class Chooser:
         """Take the batteries as they are now, or after the cover `running` has run that long."""
         self._at, self.charges = now + seconds, self._charges(now, running, seconds)
         self.notice = self._check_ins.usual_notice(self._records.values())
+        self._life.shortest_turn = max(
+            _WAKE_COSTS_PER_TURN * self._settings.wake_cost,
+            self.notice,
+            self._roster.reserve.lead,
+            _SHORTEST_SECONDS,
+        )
+        self._life.advance(now)
         if self._depth:
             shallower, coverage = self._count_shallower(), self._partition.coverage
             if shallower > self._shallower or coverage != self._coverage:
@@ -79,21 +82,20 @@ class Chooser:
     def life_left(self, now: float) -> float:
         """The most seconds that a cover can be kept awake from now on, with the reserves."""
         charges = self._charges(now)
-        return Energy(self._map, charges.spendable(charges.deepest)).life
+        return Energy(self._partition, charges.spendable(charges.deepest)).life
 
     def indices(self, ids: Iterable[str]) -> Array:
         """The indices of those of these sensors that are planned with, in rising order."""
-        return self._partition.slots_of(list(ids))
+        return self._partition.indices_of(list(ids))
 
     def ids(self, cover: Array) -> list[str]:
         """The ids of these sensors."""
-        ids = self._map.ids
+        ids = self._partition.ids
         return [ids[index] for index in cover.tolist()]
 
     def is_worthwhile(self, cover: Array, slot: float) -> bool:
         """Whether the cover can run for a fair time, or a whole `slot`, without shortening life."""
-        enough = min(slot, _WORTHWHILE_TURN * self._energy.life)
-        return _SLACK_SHARE * self._energy.harmless_for(cover) >= enough
+        return self._energy.is_worthwhile(cover, slot)
 
     def can_serve(self, cover: Array, slot: float) -> bool:
         """Whether the cover may take a turn as it is."""
@@ -114,16 +116,10 @@ class Chooser:
         """The seconds that the cover can run until one of its members reaches a floor."""
         return float(self.charges.headroom[cover].min(initial=math.inf))
 
-    def longest_turn(self, cover: Array) -> float:
-        """The seconds after which the cover must be judged again."""
-        return max(
-            _SLACK_SHARE * self._energy.harmless_for(cover),
-            _SHORTEST_TURN * self._energy.life,
-            _WAKE_COSTS_PER_TURN * self._settings.wake_cost,
-            self.notice,
-            self._roster.reserve.lead,
-            _SHORTEST_SECONDS,
-        )
+    def begin_turn(self, cover: Array) -> float:
+        """Note that the cover's turn begins. Returns the seconds until it must be judged again."""
+        self._life.begin(cover)
+        return max(self._energy.longest_turn(cover), self._life.shortest_turn)
 
     def best_cover(self, start: Array, hasty: bool) -> Array:
         """The best cover to use, keeping what it can of `start`.
@@ -143,14 +139,14 @@ class Chooser:
 
     def _charges(self, now: float, running: Array | None = None, seconds: float = 0.0) -> Charges:
         records, reserve = self._roster.records, self._roster.reserve
-        self._records = {index: records[name] for name, index in self._map.slots.items()}
-        count, wake_cost = len(self._map.ids), self._settings.wake_cost
+        self._records = {index: records[name] for name, index in self._partition.indices.items()}
+        count, wake_cost = len(self._partition.ids), self._settings.wake_cost
         return Charges(self._records, count, reserve, now, wake_cost, running, seconds)
 
     def _descend_to(self, depth: int) -> None:
         """Plan with what lies above that depth, or above the next at which every field has some."""
         while True:
-            self._energy = Energy(self._map, self.charges.spendable(depth))
+            self._energy = self._life.energy(self.charges.spendable(depth))
             if self._energy.life > _NO_LIFE or depth == self.charges.deepest:
                 break
             depth += 1
@@ -163,7 +159,7 @@ class Chooser:
 
     def _effort(self, start: Array) -> Array:
         charges = self.charges
-        in_a_set = self._map.solver.genes[: len(charges.depth)]
+        in_a_set = self._partition.genes
         effort = np.where(in_a_set, _TO_TAKE_FROM_A_SET, 0.0) + _TO_WAKE
         effort[start] = 1.0
         effort += _PER_FLOOR_REACHED * charges.depth

@@ -194,7 +194,7 @@ class Rotation:
         chooser, records = self._chooser, self._records
         self.number, self.members = number, self._partition.members(number)
         cover = chooser.indices(self.members)
-        self._slack_ends = now + chooser.longest_turn(cover)
+        self._slack_ends = now + chooser.begin_turn(cover)
         floors = chooser.charges.floor[cover].tolist()
         self._relief.watch(dict(zip(chooser.ids(cover), floors, strict=True)), now)
         self._levels = self._reserve.levels

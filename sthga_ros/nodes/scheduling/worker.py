@@ -7,6 +7,7 @@ import time
 import traceback
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -61,6 +62,7 @@ class Worker:
         self._working = threading.Lock()
         self._time = NodeTime(node)
         self._now, self._jumps, self._dropped = self._time.now(), 0, 0
+        self._pool = ThreadPoolExecutor(1, 'longest-life')
         self._start_afresh()
         self._inbox = inbox = Inbox(node, self._time)
         reports = (topics.REPORTS_IN, topics.REPORTS_IN_BEST_EFFORT)
@@ -87,6 +89,8 @@ class Worker:
         self._running = False
         self._inbox.wake()
         self._thread.join()
+        self._scheduler.close()
+        self._pool.shutdown(cancel_futures=True)
         self._inbox.close()
         self._outbox.withdraw()
 
@@ -94,7 +98,11 @@ class Worker:
         name = f'{self._node.get_name()}-{uuid.uuid4().hex[:8]}'
         self._applied = applied = self._wanted
         self._scheduler = Scheduler(
-            rule=applied.rule, wait_for_rule=True, scheduler_id=name, **vars(applied.settings)
+            rule=applied.rule,
+            wait_for_rule=True,
+            scheduler_id=name,
+            executor=self._pool,
+            **vars(applied.settings),
         )
         self._reader = Reader(self._scheduler, self._frame_id)
 
@@ -108,6 +116,7 @@ class Worker:
                 # A new run recovers the sets from the sensors, as after a crash.
                 self._node.get_logger().error(f'Starting afresh after\n{traceback.format_exc()}')
                 self._outbox.withdraw()
+                self._scheduler.close()
                 self._start_afresh()
                 time.sleep(1.0)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import Protocol
 
 import numpy as np
 
 from sthga_ros.coverage.bits import Array, unpack
 from sthga_ros.coverage.incidence import Incidence
-from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.search.cheapest import cheap_cover, members_of
 from sthga_ros.search.prices import cell_supply, sensor_costs
 
@@ -21,24 +21,40 @@ _CRITICAL_PRICE = 0.05
 _TRIES_PER_MEMBER = 6
 _MOST_TRIES = 1500
 _HASTY_TRIES = 16
+# A cover may use this share of a field's slack before it is judged again.
+_SLACK_SHARE = 0.7
+# The shortest turn, and the shortest that is worth starting, as shares of the life left.
+_SHORTEST_TURN = 0.004
+_WORTHWHILE_TURN = 0.03
+
+
+class Sensors(Protocol):
+    """The rule and the sensors as arrays, and a random state. A `Partition` has both."""
+
+    @property
+    def incidence(self) -> Incidence: ...
+
+    @property
+    def rng(self) -> Array: ...
 
 
 class Energy:
     """The supply of every cell at one moment: the total endurance of its sensors, over k.
 
     Args:
-        field_map: The sensors and cells.
+        sensors: The rule and the sensors.
         endurance: float64, seconds for each index in use. Negative means unknown: if some are
             known, the others count as their median.
 
     Attributes:
         life: No schedule keeps a cover awake for longer, in seconds; infinite if no endurance is
             known. By default it is the supply of the poorest cell that can be covered.
+        batteries: float64 (sensors), the seconds that each counts with; None if none is known.
     """
 
-    def __init__(self, field_map: FieldMap, endurance: Array) -> None:
-        self._rng, self.endurance = field_map.rng, endurance
-        self._incidence = incidence = field_map.solver.incidence
+    def __init__(self, sensors: Sensors, endurance: Array) -> None:
+        self._rng = sensors.rng
+        self._incidence = incidence = sensors.incidence
         self.life = math.inf
         self.batteries = _batteries(incidence, endurance)
         if self.batteries is None:
@@ -51,9 +67,9 @@ class Energy:
 
     def harmless_for(self, members: Array) -> float:
         """Seconds that a cover can run before a required cell that it covers twice is poorest."""
-        if self.life == math.inf:
-            return math.inf
         incidence = self._incidence
+        if self.life == math.inf or not incidence.poorest.any():
+            return math.inf
         awake = np.zeros(len(incidence.alive))
         awake[members] = 1.0
         waste = cell_supply(incidence, awake) / incidence.k - 1
@@ -61,6 +77,14 @@ class Energy:
         if incidence.share.needed:
             wasted[incidence.share.unit != 0] = False
         return float((self._slack[wasted] / waste[wasted]).min(initial=math.inf))
+
+    def is_worthwhile(self, members: Array, slot: float) -> bool:
+        """Whether a cover can run for a fair time, or a whole `slot`, without shortening life."""
+        return _SLACK_SHARE * self.harmless_for(members) >= min(slot, _WORTHWHILE_TURN * self.life)
+
+    def longest_turn(self, members: Array) -> float:
+        """The seconds after which a cover must be judged again."""
+        return max(_SLACK_SHARE * self.harmless_for(members), _SHORTEST_TURN * self.life)
 
     def costs(self, effort: Array) -> Array:
         """float64 (sensors): the price of the cells of each, plus a little for its `effort`."""

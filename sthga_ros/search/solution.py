@@ -17,7 +17,7 @@ from sthga_ros.search.guided import new_guide
 MAX_PAIRS = 4_000_000
 
 
-class Solver:
+class Solution:
     """The best genes so far, and a working chromosome in which a search tries to better them.
 
     It has room for the upper bound and some more, and for at least `sets` sets.

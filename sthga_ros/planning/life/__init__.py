@@ -1,0 +1,1 @@
+"""Spending the batteries so that the network lives longest."""
