@@ -32,6 +32,8 @@ from sthga_ros.coverage.sensor import MAX_LENGTH
 
 # A grid that is finer than the paper's has at most about this many squares in the region.
 _MOST_FINE_SQUARES = 400_000
+# On such a grid, the sensors would cover at most so many between them if all had the usual range.
+_MOST_FINE_SQUARES_COVERED = 100_000_000
 # Sensors that outreach a small region get the fine grid of a range of this share of its side.
 _LONGEST_FINE_RANGE = 0.25
 
@@ -104,8 +106,8 @@ class Layout:
         width, height = east - west, north - south
         return max(math.sqrt(width * height / MAX_CELLS), max(width, height) * SIDE / MAX_CELLS)
 
-    def cell_size(self, reference_range: float | None) -> float | None:
-        """The side of a square in metres, for sensors of this range.
+    def cell_size(self, reference_range: float | None, sensors: int = 1) -> float | None:
+        """The side of a square in metres, for so many sensors of this range.
 
         None if there is no region, or if the size follows the range and that is None.
         """
@@ -117,21 +119,38 @@ class Layout:
         if self._cells_per_range == CELLS_PER_RANGE:
             return usual
         reach = min(reference_range, _LONGEST_FINE_RANGE * math.sqrt(self._area))
-        affordable = math.sqrt(self._area / _MOST_FINE_SQUARES)
+        # The count is rounded up to a power of two, so that few joins change the grid.
+        covered = 2 ** (sensors - 1).bit_length() * min(math.pi * reference_range**2, self._area)
+        square = max(self._area / _MOST_FINE_SQUARES, covered / _MOST_FINE_SQUARES_COVERED)
+        affordable = math.sqrt(square)
         allowed = 1.01 * max(self.smallest_cell_size, MIN_CELL_SIZE)
         return min(usual, max(reach / self._cells_per_range, affordable, allowed))
 
-    def cells(self, reference_range: float | None, current: Cells | None) -> Cells:
-        """The cells for sensors of this range (None: no sensors); `current` if they still fit."""
+    def cells(
+        self, reference_range: float | None, current: Cells | None, sensors: int = 1
+    ) -> Cells:
+        """The cells for some sensors.
+
+        Args:
+            reference_range: Their usual range in metres, or None if there are no sensors.
+            current: Cells to return if they still fit.
+            sensors: How many there are. Very many make the fine grid of a share coarser.
+
+        Raises:
+            ValueError: The cells would be too many or too small, or the walls leave none.
+        """
         if self.region is None and self._targets is not None:
             return self._targets
-        size = self.cell_size(reference_range) or math.inf
+        size = self.cell_size(reference_range, sensors) or math.inf
         shape = grid_shape(self._bounds, size)
         # Until there are sensors to size the cells, cutting them along the walls would be wasted.
         walls = self.walls if size < math.inf else None
         grid = current.grid if isinstance(current, Joined) else current
-        if current and isinstance(grid, Grid) and (grid.shape, grid.walls) == (shape, walls):
-            return current
+        if current and isinstance(grid, Grid) and grid.walls is walls:
+            # The grid for twice as many sensors will do too, or one coming and going could flip it.
+            coarser = self.cell_size(reference_range, 2 * sensors) or math.inf
+            if grid.shape == shape or grid.shape == grid_shape(self._bounds, coarser):
+                return current
         grid = Grid(self.region, self._bounds, shape, walls)
         targets = [self._targets] if isinstance(self._targets, Targets) else []
         if walls is None:

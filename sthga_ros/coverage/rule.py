@@ -103,9 +103,10 @@ class CoverRule:
         """This rule with the cell size that it gives these sensors, which then outlasts deaths."""
         if not self.layout.follows_ranges:
             return self
-        reach = reference_range(sorted(sensor.reach for sensor in sensors))
+        ranges = sorted(sensor.reach for sensor in sensors)
+        cell_size = self.layout.cell_size(reference_range(ranges), len(ranges))
         grid = 'paper' if self._arguments['grid'] == 'paper' else 'refined'
-        return self.replace(cell_size=self.layout.cell_size(reach), grid=grid)
+        return self.replace(cell_size=cell_size, grid=grid)
 
     def _measure_site(self) -> None:
         layout = self.layout

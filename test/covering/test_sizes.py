@@ -6,7 +6,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sthga_ros.coverage.bits import unpack
+from sthga_ros.coverage.bits import MAX_BLOCKS, unpack
 from sthga_ros.coverage.layout import Layout
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.planning import Planner, Sensor
@@ -72,3 +72,16 @@ def test_a_share_gets_a_finer_grid_that_can_be_fixed():
 def test_the_finer_grid_gives_way_before_a_limit_is_reached(size):
     strict, share = (CoverRule(shapely.box(0, 0, *size), min_coverage=s) for s in (1, 0.9))
     assert share.layout.cells(8.0, None).count >= strict.layout.cells(8.0, None).count
+
+
+def test_a_crowd_gets_a_coarser_grid_that_one_death_does_not_change():
+    layout = CoverRule(ROOM, walls=ROOM.boundary, min_coverage=0.9).layout
+    few, crowd = layout.cells(20.0, None, 10), layout.cells(20.0, None, 4097)
+    assert 4097 * len(few.wanted) > MAX_BLOCKS > 8 * 4097 * len(crowd.wanted)
+    assert layout.cells(20.0, crowd, 4096) is crowd
+
+
+def test_a_planner_fits_a_crowd_under_a_share_within_the_limit_on_blocks():
+    sensors = [Sensor(str(n), 1 + n / 500, 3, 20) for n in range(3000)]
+    planner = Planner(ROOM, walls=ROOM.boundary, min_coverage=0.9)
+    assert planner.update(sensors, max_evaluations=0).upper_bound == 3000
