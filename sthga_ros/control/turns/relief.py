@@ -79,12 +79,13 @@ class Relief:
 
     def _stop_running_out(self, record: SensorRecord, now: float) -> None:
         lead = self._roster.reserve.lead
-        if record.endurance(now) > lead + MOMENT and not record.spent and record.awake:
+        # Its estimate has risen a little, as opposed to a recharge or a gauge that hid some.
+        if record.awake and lead + MOMENT < record.endurance(now) < record.relieved_at < math.inf:
             self.let_run_out(record, now)
             return
         del self.running_out[record.id]
-        if record.awake:
-            self._roster.mark_relieved(record, min(lead, record.relieved_at), now)
+        if record.awake and record.endurance(now) <= lead + MOMENT:
+            self._roster.mark_relieved(record, lead, now)
 
     def _foresee(self, now: float) -> None:
         self.due = math.inf
