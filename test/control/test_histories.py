@@ -53,6 +53,11 @@ def test_the_six_rules_hold_in_rare_histories(seed):
     assert History(seed, **PLAIN).play().schedules
 
 
+@pytest.mark.parametrize('seed', [1038, 1457])
+def test_nobody_is_written_off_in_rare_connected_histories(seed):
+    assert History(seed).play().schedules
+
+
 def test_a_history_replays_whatever_the_hash_seed():
     traces = [
         subprocess.run(

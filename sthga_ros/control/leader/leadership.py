@@ -60,7 +60,7 @@ class Leadership:
     ) -> None:
         self._partition, self._roster, self._recovery = partition, roster, recovery
         self.repairs = self._changes = 0
-        self._rival_heard = False
+        self._routes, self._rival_heard = routes, False
         self._membership = Membership(partition, roster, settings, warnings)
         self._rotation = policy(partition, roster, settings)
         self._search = SlicedSearch(partition, self._rotation, settings)
@@ -111,6 +111,8 @@ class Leadership:
             self._roster.mark_unresponsive(record, now)
         rotation.check_batteries(now)
         entered, left, changed, left_asleep = self._membership.sync(now)
+        if self._routes and (entered or changed):
+            self._routes.follow_poses(now)
         for name in left:
             handover.dismiss(name)
         for name in entered:

@@ -42,7 +42,10 @@ class Routes:
         self._hops: NextHops = {}
         self._cut_off_since: dict[str, float] = {}
         self._reconnected_at: dict[str, float] = {}
+        self._relay_since: dict[str, float] = {}
+        # Those whose silence a relay may have caused, and those who then got time to be heard.
         self._in_doubt: set[str] = set()
+        self._given_time: set[str] = set()
         self._poses_heard, self._next_rebuild = True, -math.inf
 
     def hear_poses(self) -> None:
@@ -53,6 +56,7 @@ class Routes:
     def hear(self, record: SensorRecord) -> bool:
         """Take a sensor's new status. Returns whether it has begun or ceased to be a relay."""
         self._in_doubt.discard(record.id)
+        self._given_time.discard(record.id)
         if record.awake == (record.id in self.relays):
             return False
         self.next_event = -math.inf
@@ -75,6 +79,12 @@ class Routes:
         if self._roster.has_changes:
             self.update(now)
 
+    def follow_poses(self, now: float) -> None:
+        """Take in all joins and moves at once, because the sets have just done so."""
+        if self._poses_heard:
+            self._next_rebuild = now
+            self.update(now)
+
     def update(self, now: float) -> None:
         """Find the paths anew. The links follow joins and moves at most every `batch_period`."""
         records = self._roster.records
@@ -82,6 +92,7 @@ class Routes:
             self._rebuild(now)
         self.next_event = self._next_rebuild if self._poses_heard else math.inf
         self.relays = {name for name, record in records.items() if record.alive and record.awake}
+        self._relay_since = {name: self._relay_since.get(name, now) for name in self.relays}
         self._hops = hops = self.graph.next_hops(self.relays)
         before = self._cut_off_since
         self._cut_off_since = {
@@ -120,10 +131,16 @@ class Routes:
             # A relay that has died silently is noticed at about the same time as those behind it.
             self._in_doubt.add(name)
             return now + _RECHECK_SHARE * timeout
-        if name in self._in_doubt:
-            self._in_doubt.remove(name)
-            return now + timeout / 2
-        return now
+        if name in self._given_time:
+            return now
+        # A path that has only just formed may have replaced one that was broken.
+        formed = max(
+            map(self._relay_since.__getitem__, relays_of(name, self._hops)), default=-math.inf
+        )
+        later = (now if name in self._in_doubt else formed) + timeout / 2
+        if later > now:
+            self._given_time.add(name)
+        return max(later, now)
 
     def _reconnected(self, record: SensorRecord) -> float:
         """If it has not been heard since it got a path again: when it could first have been."""
@@ -151,3 +168,4 @@ class Routes:
             self.graph, self._sensors = RadioGraph(self.radio, []), []
         self._reconnected_at = {n: at for n, at in self._reconnected_at.items() if n in records}
         self._in_doubt &= records.keys()
+        self._given_time &= records.keys()
