@@ -10,6 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from sthga_ros.files import Projection, SiteSettings
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import run
+from sthga_ros.nodes.common.site_source import log_notes
 from sthga_ros.nodes.devices.battery import BatterySource
 from sthga_ros.nodes.devices.config import DeviceConfig, read_devices, read_placement
 from sthga_ros.nodes.devices.device import AdaptedDevice
@@ -43,11 +44,7 @@ class Adapter(DeviceHost):
                 'the site is in latitude and longitude: give the adapter and the scheduler '
                 f'the same origin, such as {site.projection.origin}'
             )
-        for note in site.notes:
-            if 'warning:' in note:
-                self.get_logger().warning(note)
-            else:
-                self.get_logger().info(note)
+        log_notes(self, site.notes)
         self._projection = Projection.parse(given.origin) if given.origin else None
         self._tf = TfListener(self, self.time)
         for config in read_devices(settings.devices, site, given.range):

@@ -25,18 +25,7 @@ from support.testbed import ACTIVE, FAILED, SLEEP, open_bench
 
 FIXED = '{x: 0, y: 0, range: 5}'
 devices = SharedDevices(FIXED)
-
-
-@pytest.fixture(scope='module')
-def shared_bench(module_ros_env, tmp_path_factory):
-    with devices.running(tmp_path_factory.mktemp('adapter'), origin='48,11') as bench:
-        yield bench
-
-
-@pytest.fixture
-def bench(shared_bench):
-    with fresh_node(shared_bench) as bench:
-        yield bench
+shared_bench, bench = devices.fixtures(origin='48,11')
 
 
 @pytest.fixture

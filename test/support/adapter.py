@@ -3,6 +3,7 @@
 import textwrap
 from contextlib import contextmanager
 
+import pytest
 import rclpy
 
 from support.processes import executable, running
@@ -31,14 +32,28 @@ class SharedDevices:
         self._text += textwrap.indent(textwrap.dedent(entries), '  ') + '\n'
         return lambda test: test
 
-    @contextmanager
-    def running(self, folder, **parameters):
-        """A Bench beside an adapter for all the entries. A device fails until its test plays it."""
-        with open_bench() as bench, run_adapter(folder, self._text, **parameters) as process:
-            bench.order()
-            bench.until(lambda: bench.statuses or process.poll() is not None, timeout=240)
-            assert process.poll() is None
-            yield bench
+    def fixtures(self, **parameters):
+        """`shared_bench`, beside one adapter for all the entries, and `bench` for each test.
+
+        A device is FAILED until its test plays it.
+        """
+
+        @pytest.fixture(scope='module')
+        def shared_bench(module_ros_env, tmp_path_factory):
+            folder = tmp_path_factory.mktemp('adapter')
+            with open_bench() as bench, run_adapter(folder, self._text, **parameters) as process:
+                # This makes the schedule's publisher on the node that outlasts the tests.
+                bench.order()
+                bench.until(lambda: bench.statuses or process.poll() is not None, timeout=240)
+                assert process.poll() is None
+                yield bench
+
+        @pytest.fixture
+        def bench(shared_bench):
+            with fresh_node(shared_bench):
+                yield shared_bench
+
+        return shared_bench, bench
 
 
 @contextmanager

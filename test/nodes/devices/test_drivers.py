@@ -10,7 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profi
 from sensor_msgs.msg import BatteryState, NavSatFix
 
 from sthga_ros.nodes.common.convert import yaw_of
-from support.adapter import SharedDevices, fresh_node
+from support.adapter import SharedDevices
 from support.drivers import (
     Broadcaster,
     Oak,
@@ -26,18 +26,7 @@ PAGE = (Path(__file__).parents[3] / 'docs/drivers.md').read_text()
 devices = SharedDevices()
 for entry in re.findall(r'```yaml\n(.*?)```', PAGE, re.S):
     devices(entry)
-
-
-@pytest.fixture(scope='module')
-def shared_bench(module_ros_env, tmp_path_factory):
-    with devices.running(tmp_path_factory.mktemp('drivers'), origin='48,11') as bench:
-        yield bench
-
-
-@pytest.fixture
-def bench(shared_bench):
-    with fresh_node(shared_bench) as bench:
-        yield bench
+shared_bench, bench = devices.fixtures(origin='48,11')
 
 
 def at(x, y, frame):
