@@ -96,7 +96,7 @@ class FieldMap:
         gone_ids, cut_off = [self.ids[index] for index in gone], self.cut_off
         try:
             current = self.cells if self.started else None
-            cells = self.layout.cells(reference_range(self._ranges), current)
+            cells = self.layout.cells(reference_range(self._ranges), current, len(self._ranges))
             self._apply(cells, list(sensors), ids, origins, sorted(gone))
         except ValueError:
             self._swap_ranges(new, old)
