@@ -34,7 +34,7 @@ try:
 
     sys.exit(main())
 except ModuleNotFoundError as error:
-    sys.exit(f'${name}: {error}. See docs/install.md in sthga_ros.')
+    sys.exit(f'${name}: {error}. See docs/first-steps/install.md in sthga_ros.')
 "
     FILE_PERMISSIONS
       OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)

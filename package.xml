@@ -40,7 +40,7 @@
   <exec_depend>turtlesim</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble and $ROS_DISTRO != jazzy">turtlesim_msgs</exec_depend>
 
-  <!-- rosdep has no key for the optional charset-normalizer and ortools: see docs/install.md. -->
+  <!-- rosdep has no key for the optional charset-normalizer and ortools: see docs/first-steps/install.md. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

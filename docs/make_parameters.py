@@ -10,7 +10,7 @@ from sthga_ros.settings import Setting
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.views.settings import ViewSettings
 
-PAGE = Path(__file__).with_name('parameters.md')
+PAGE = Path(__file__).parent / 'reference' / 'parameters.md'
 INTRODUCTION = """\
 # Parameters
 

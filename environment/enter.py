@@ -23,7 +23,7 @@ usage: ./run sim [name:=value ...]   the live simulation
        ./run test [pytest options]   the tests
        ./run COMMAND [ARGUMENT ...]  any command (sthga, scheduler, python) in that environment
 
-What is missing or stale is set up first, under .run/. See docs/install.md."""
+What is missing or stale is set up first, under .run/. See docs/first-steps/install.md."""
 
 
 def main(arguments: list[str]) -> int:

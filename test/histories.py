@@ -1,4 +1,4 @@
-"""Plays seeded fault histories, and checks the six rules throughout. See docs/faults.md."""
+"""Plays seeded fault histories, and checks the six rules throughout. See docs/concepts/faults.md."""
 
 import argparse
 import functools

@@ -28,7 +28,7 @@ def describe_machine() -> str:
 def paste(bench: Bench, folder: Path) -> bool:
     """Put the report between `<!-- benchmark NAME -->` and `<!-- end -->`, if a page has them."""
     opening, closing = f'<!-- benchmark {bench.name} -->', '<!-- end -->'
-    for page in sorted(folder.glob('*.md')):
+    for page in sorted(folder.rglob('*.md')):
         before, _, rest = page.read_text(encoding='utf-8').partition(opening)
         if closing in rest:
             after = rest.partition(closing)[2]

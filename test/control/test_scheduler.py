@@ -48,7 +48,7 @@ def test_the_same_turns_are_taken_wherever_the_clock_starts(start):
 
 
 def test_the_example_of_the_manual_prints_what_it_says(capsys):
-    page = (Path(__file__).parents[2] / 'docs' / 'scheduler.md').read_text()
+    page = (Path(__file__).parents[2] / 'docs/reference/scheduler.md').read_text()
     code, printed = re.findall(r'```(?:python|text)\n(.*?)```', page, re.S)
     exec(code, {})
     assert capsys.readouterr().out == printed

@@ -1,4 +1,4 @@
-"""Follows docs/testbed.md: its commands are read from the page and run on its example."""
+"""Follows docs/guides/testbed.md: its commands are read from the page and run on its example."""
 
 import shlex
 import shutil
@@ -22,7 +22,7 @@ from support.live import PATIENCE, flagged, members
 from support.processes import executable, running
 from support.testbed import ACTIVE, FAILED, open_bench
 
-GUIDE = (Path(__file__).parents[2] / 'docs/testbed.md').read_text()
+GUIDE = (Path(__file__).parents[2] / 'docs/guides/testbed.md').read_text()
 EXAMPLE = config_path('testbed')
 LAUNCH = 'ros2 launch sthga_ros testbed.launch.py params_file:=params.yaml'
 needs_ros2 = pytest.mark.skipif(not shutil.which('ros2'), reason='needs the ros2 command')

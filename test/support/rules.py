@@ -1,4 +1,4 @@
-"""Checks the six rules of docs/faults.md from outside: by messages, real modes and geometry."""
+"""Checks the six rules of docs/concepts/faults.md from outside: by messages, real modes and geometry."""
 
 import collections
 import math

@@ -1,4 +1,4 @@
-"""The scheduler's report on /diagnostics. docs/topics.md lists its keys."""
+"""The scheduler's report on /diagnostics. docs/reference/topics.md lists its keys."""
 
 from __future__ import annotations
 

@@ -151,7 +151,7 @@ def test_a_misspelt_id_is_matched_against_the_table(read):
 
 
 def test_the_manual_has_every_key_and_an_example_that_reads(read):
-    manual = (Path(__file__).parents[3] / 'docs/adapter.md').read_text()
+    manual = (Path(__file__).parents[3] / 'docs/reference/adapter.md').read_text()
     kinds = (*SECTIONS.values(), AdapterSettings, HostSettings)
     names = {*KEYS, *(item.name for kind in kinds for item in kind.describe())}
     assert {name for name in names if f'`{name}`' not in manual} == set()

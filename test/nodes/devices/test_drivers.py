@@ -1,4 +1,4 @@
-"""The entries of docs/drivers.md, read from the page and run against their drivers' behaviour."""
+"""The entries of docs/reference/drivers.md, read from the page and run against their drivers' behaviour."""
 
 import math
 import re
@@ -22,7 +22,7 @@ from support.drivers import (
 )
 from support.testbed import ACTIVE, SLEEP
 
-PAGE = (Path(__file__).parents[3] / 'docs/drivers.md').read_text()
+PAGE = (Path(__file__).parents[3] / 'docs/reference/drivers.md').read_text()
 devices = SharedDevices()
 for entry in re.findall(r'```yaml\n(.*?)```', PAGE, re.S):
     devices(entry)
