@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from sthga_ros.planning import Planner
+from support import transcript
 from support.cli import sthga
 from support.processes import executable, running
 
@@ -30,12 +32,50 @@ def test_every_link_leads_somewhere():
 
 
 @pytest.mark.parametrize(
-    ('page', 'printed'), [('README.md', r'(\d+) sets, of at most \1\n'), ('docs/reference/library.md', '')]
+    ('page', 'printed'),
+    [('README.md', r'(\d+) sets, of at most \1\n'), ('docs/reference/library.md', '')],
 )
 def test_the_python_example_runs(page, printed, capsys):
     (code,) = re.findall(r'```python\n(.*?)```', (ROOT / page).read_text(), re.S)
     exec(code, {})
     assert re.fullmatch(printed, capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    'page',
+    [page for page in PAGES if transcript.steps(page.read_text(encoding='utf-8'))],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
+def test_the_commands_of_a_page_print_what_it_shows(page, tmp_path):
+    transcript.follow(page.read_text(encoding='utf-8'), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ('block', 'fault'),
+    [
+        ('$ echo one\ntwo', 'The page shows'),
+        ('$ echo one', 'The page shows'),
+        ('$ echo one\n...\non', 'The page shows'),
+        ('$ sthga solve absent.csv\n...', 'exited with 2'),
+        ('$ cd config\n$ ./run sthga --help\n...', 'no ./run in this folder'),
+    ],
+)
+def test_a_page_that_is_out_of_date_fails(block, fault, tmp_path):
+    with pytest.raises(AssertionError, match=fault):
+        transcript.follow(f'```console\n{block}\n```\n', tmp_path)
+
+
+def test_the_room_of_the_page_of_concepts_is_as_the_text_says():
+    script = runpy.run_path(str(ROOT / 'docs' / 'make_concepts.py'))
+
+    def sets_without(*dead):
+        planner = Planner(script['ROOM'])
+        planner.update(script['SENSORS'])
+        return {''.join(sorted(members)) for members in planner.update(removed=dead).sets}
+
+    assert sets_without('f') == {'ab', 'cde'}
+    assert sets_without('c') == {'ab', 'def'}
+    assert len(sets_without('e')) == 1
 
 
 def test_the_commands_of_the_readme_run(tmp_path, monkeypatch):
