@@ -56,7 +56,8 @@ except RosUnavailable as error:
     sys.exit(f'error: {error}')
 ")
 set(nodes
-  adapter field_monitor field_view gazebo_bridge scheduler sensor sensor_field turtlesim_bridge)
+  adapter field_monitor field_view gazebo_bridge mqtt_bridge mqtt_field scheduler sensor
+  sensor_field turtlesim_bridge)
 foreach(node IN LISTS nodes)
   install_script(${node} sthga_ros.nodes.${node} lib/${PROJECT_NAME} "${node_prelude}")
 endforeach()

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ElementTree.parse(ROOT / 'package.xml').getroot()
 WITHOUT_ROSDEP_KEY = {'charset_normalizer', 'ortools', 'pyogrio'}
+KEYS = {'paho': 'python3-paho-mqtt'}
 # Imported only to see whether the one that happens to be installed would crash numba.
 NOT_NEEDED = {'coverage'}
 
@@ -26,7 +27,9 @@ def imported(*folders):
 
 def undeclared(packages, *tags):
     keys = {element.text for tag in tags for element in MANIFEST.iter(tag)}
-    return {name for name in packages if not {name, f'python3-{name.lower()}'} & keys}
+    return {
+        name for name in packages if not {name, KEYS.get(name, f'python3-{name.lower()}')} & keys
+    }
 
 
 def test_package_xml_declares_all_that_the_product_imports():

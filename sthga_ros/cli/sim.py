@@ -12,6 +12,7 @@ from pathlib import Path
 
 from sthga_ros.cli.console import FAILED, say
 from sthga_ros.cli.flags import Subparsers
+from sthga_ros.cli.sim_mqtt import over_mqtt
 from sthga_ros.cli.supervisor import Child, supervise
 from sthga_ros.interfaces.first_use import RosUnavailable, executable_command, prepare_ros
 from sthga_ros.nodes.launching import arguments, composition
@@ -39,6 +40,11 @@ def add_parser(subparsers: Subparsers) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument('settings', nargs='*', metavar='name:=value', help='See below.')
+    parser.add_argument(
+        '--mqtt',
+        action='store_true',
+        help='The sensors speak MQTT, through the bridge and a broker on loopback.',
+    )
     parser.set_defaults(run=run)
 
 
@@ -46,7 +52,15 @@ def run(args: argparse.Namespace) -> int:
     """Start the nodes, and wait until they end or Ctrl-C."""
     given = _parse(args.settings)
     values = arguments.choose(composition.SIM, _DEFAULTS, given, composition.SIM_NODES, _warn)
-    nodes, launch = composition.sim_processes(values), LaunchSettings.pick(values)
+    nodes = composition.sim_processes(values)
+    if not args.mqtt:
+        return _start(nodes, values)
+    with over_mqtt(nodes) as mqtt_nodes:
+        return _start(mqtt_nodes, values)
+
+
+def _start(nodes: list[composition.Process], values: arguments.Values) -> int:
+    launch = LaunchSettings.pick(values)
     if launch.rviz and not shutil.which('rviz2'):
         raise ValueError('rviz:=true needs rviz2, which is not installed here')
     try:

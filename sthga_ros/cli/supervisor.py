@@ -35,7 +35,7 @@ def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
         for child in children:
             # In a session of its own, a child gets Ctrl-C from us alone, and only once.
             process = subprocess.Popen(
-                child.command, env=environment, start_new_session=True, preexec_fn=_end_with_parent
+                child.command, env=environment, start_new_session=True, preexec_fn=end_with_parent
             )
             started.append((child, process))
         while not signals:
@@ -52,7 +52,7 @@ def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
         _end([process for _, process in started])
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     """Even if we are killed, no child stays behind."""
     if sys.platform == 'linux':
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

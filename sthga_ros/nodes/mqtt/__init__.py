@@ -1,0 +1,1 @@
+"""The parts of the MQTT bridge and of simulated MQTT devices. None of them imports ROS."""
