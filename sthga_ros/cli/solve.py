@@ -119,6 +119,8 @@ def _check_destination(path: str, site: Site) -> None:
 def _advise(site: Site, planner: Planner, plan: Plan) -> None:
     if plan.coverage == 0:
         say('Check that the positions and the ranges are in metres, and in one frame.')
+        if any(sensor.field_of_view for sensor in site.sensors):
+            say('Check too which way the sensors face: a yaw and a bearing turn opposite ways.')
         return
     if plan.coverage < site.settings.min_coverage < 1:
         say(f'All the sensors together cover {percent(plan.coverage)}: lower --min-coverage.')

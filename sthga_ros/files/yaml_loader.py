@@ -85,12 +85,22 @@ def parse_yaml(text: str, source: str, ros_parameters: bool = False) -> Any:
                 documents.append(document)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 0
-        raise YamlError(source, line, str(error.problem)) from None
+        raise YamlError(source, line, f'{error.problem}{_hidden_cause(text, line)}') from None
     except (yaml.YAMLError, ValueError) as error:
         raise YamlError(source, 0, str(error)) from None
     except RecursionError:
         raise YamlError(source, 0, 'it is nested too deeply') from None
     return documents if len(documents) > 1 else next(iter(documents), None)
+
+
+def _hidden_cause(text: str, line: int) -> str:
+    """Advice on white space that looks right in an editor. The parser may stop a line after it."""
+    lines = text.splitlines()[max(line - 2, 0) : line]
+    if any(one.lstrip(' ').startswith('\t') for one in lines):
+        return ' (indent with spaces, not tabs)'
+    if any('\xa0' in one for one in lines):
+        return ' (replace the no-break space in this line or the one above by a plain one)'
+    return ''
 
 
 def _merge(earlier: Any, later: Any) -> Any:

@@ -47,7 +47,10 @@ class Adapter(DeviceHost):
         log_notes(self, site.notes)
         self._projection = Projection.parse(given.origin) if given.origin else None
         self._tf = TfListener(self, self.time)
-        for config in read_devices(settings.devices, site, given.range):
+        configs = read_devices(settings.devices, site, given.range)
+        if not any(config.switch for config in configs):
+            self.get_logger().warning(f'{settings.devices} names no switch, so nothing will sleep')
+        for config in configs:
             try:
                 self.add(self._connect(config))
             except ValueError as error:

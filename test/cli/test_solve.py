@@ -70,6 +70,8 @@ def test_a_camera_counts_only_where_it_looks(tmp_path):
     path = write(tmp_path, 'a.csv', 'id,x,y,yaw,fov\nat,0,0,0,60\naway,0,0,180,60\n')
     done = sthga('solve', path, '--targets', '5,0', '--range', 9, '--angles', 'degrees', '--json')
     assert done.json['sets'] == [['at']]
+    missed = sthga('solve', path, '--targets', '0,5', '--range', 9, '--angles', 'degrees')
+    assert missed.code == 1 and 'which way the sensors face' in missed.err
 
 
 def test_the_walls_of_a_map_block_sight_when_asked(tmp_path):

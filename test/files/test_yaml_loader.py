@@ -22,6 +22,8 @@ def test_a_parameter_file_has_types_and_may_name_a_node_twice():
     [
         ('a: 1\na: 2', 2, 'given twice'),
         ('a: 1\nb: {id}/x', 2, 'expected'),
+        ('a:\n\tb: 1', 2, 'not tabs'),
+        ('a:\xa01\nb: 2', 2, 'no-break space'),
         ('a: !!python/name:os.getcwd', 1, 'constructor'),
         ('a: &a [*a]', 0, 'nested too deeply'),
         ('a: \x01', 0, 'unacceptable character'),

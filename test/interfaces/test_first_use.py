@@ -52,8 +52,8 @@ def test_launch_files_and_config_are_in_the_share_folder(ros_env):
 
 
 def start_scheduler_after(code, folder):
-    """Start the real executable, with the code run when it first imports numpy."""
-    (folder / 'numpy.py').write_text(code)
+    """Start the real executable, with the code run when it first imports shapely."""
+    (folder / 'shapely.py').write_text(code)
     environment = {**os.environ, 'PYTHONPATH': f'{folder}:{os.environ["PYTHONPATH"]}'}
     command = executable_command('scheduler')
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)

@@ -223,7 +223,7 @@ def test_a_paused_simulation_fails_nobody(own_bench, tmp_path):
     clock.clock.sec = 100
     bench.stream('/clock', clock)
     text = 'devices: {a: {range: 5, pose: {topic: pose, timeout: 0.2}}}'
-    with run_adapter(tmp_path, text, use_sim_time='true'):
+    with run_adapter(tmp_path, text, use_sim_time='true') as process:
         stamps = []
         bench.node.create_subscription(
             DiagnosticArray, '/diagnostics', lambda m: stamps.append(m.header.stamp.sec), 1
@@ -234,7 +234,7 @@ def test_a_paused_simulation_fails_nobody(own_bench, tmp_path):
         bench.expect(a=ACTIVE)
         timer.cancel()
         bench.reports.clear()
-        bench.wait(1.0)
+        bench.wait_for_diagnostics(2)
         assert FAILED not in modes_ever(bench, 'a')
 
         def run_on():
@@ -242,6 +242,7 @@ def test_a_paused_simulation_fails_nobody(own_bench, tmp_path):
 
         bench.node.create_timer(0.1, run_on)
         bench.expect_failure('a', 'silent')
+    assert 'names no switch' in process.output()
 
 
 @devices(

@@ -102,14 +102,14 @@ def test_a_model_whose_pose_stops_has_been_deleted(bench):
 def test_a_pause_kills_nobody(bench):
     for timer in (bench.advancing, bench.a.poses, bench.a.batteries):
         timer.cancel()
-    bench.wait(3.5)
+    bench.wait_for_diagnostics(4)
     assert not failed(bench)
 
 
 def test_a_clock_that_runs_ahead_of_the_poses_kills_nobody(bench):
     for _ in range(3):
         bench.seconds += 20
-        bench.wait(0.25)
+        bench.wait_for_reports('a', 2)
     assert not failed(bench)
 
 

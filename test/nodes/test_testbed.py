@@ -141,7 +141,8 @@ def test_two_fleets_with_the_same_ids_do_not_interfere(stack):
     west.reports.clear()
     stop(east, devices['east'])
     east.until(lambda: set(east.modes.values()) == {FAILED} and east.schedule.coverage == 0)
-    west.wait(1.5)
+    # The west has not been listened to meanwhile, so let three more rounds of reports come in.
+    west.wait_for_reports('rover', 3)
     settle(west, 9, 3)
     assert FAILED not in {status.mode for status in west.reports}
 

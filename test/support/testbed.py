@@ -20,7 +20,7 @@ class Bench(Probe):
         self.reports = []
         self.schedule = None
         self._orders = None
-        self._revision = 0
+        self._revision = self._diagnoses = 0
         listen = self.node.create_subscription
         listen(SensorPoseArray, topics.POSE, self._hear_poses, 200)
         listen(SensorStatusArray, topics.STATUS, self._hear_statuses, 200)
@@ -56,6 +56,16 @@ class Bench(Probe):
 
         self.until(lambda: len(answers()) >= count)
         return set(answers())
+
+    def wait_for_reports(self, sensor_id, count):
+        """Let the node run for `count` more reports of that sensor, however slow the machine is."""
+        heard = len(self.reports)
+        self.until(lambda: sum(one.id == sensor_id for one in self.reports[heard:]) >= count)
+
+    def wait_for_diagnostics(self, count):
+        """The same for its diagnostics, which come every real second, even while time is paused."""
+        enough = self._diagnoses + count
+        self.until(lambda: self._diagnoses >= enough)
 
     def order(self, valid_for=600.0, **active):
         """Publish a schedule with these flags."""
@@ -93,6 +103,7 @@ class Bench(Probe):
     def _hear_diagnostics(self, message):
         for status in message.status:
             if status.name.endswith(': devices'):
+                self._diagnoses += 1
                 self.troubles = {pair.key: pair.value for pair in status.values}
 
 

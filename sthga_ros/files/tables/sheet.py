@@ -48,8 +48,8 @@ def filled_width(row: Row) -> int:
 
 
 def trim(text: str) -> str:
-    """Text without padding."""
-    return text.strip(_PADDING)
+    """Text without padding. No-break spaces, which an id may not hold, become plain ones."""
+    return text.strip(_PADDING).replace('\xa0', ' ').replace('\u202f', ' ')
 
 
 def fold(text: str) -> str:

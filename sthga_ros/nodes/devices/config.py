@@ -105,7 +105,8 @@ def _parse(text: str) -> object:
         if not error.line:
             raise ValueError(f'it is not YAML: {error.problem}') from None
         source = ''.join(text.splitlines()[error.line - 1 : error.line])
-        hint = ' (put a name that holds {id} in quotes)' if '{id}' in source else ''
+        unquoted = re.search(r"""(^|[\s,\[{])[^\s'"]*\{id\}""", source)
+        hint = ' (put a name that holds {id} in quotes)' if unquoted else ''
         raise ValueError(f'line {error.line}: {error.problem}{hint}') from None
 
 

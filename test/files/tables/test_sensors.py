@@ -20,6 +20,7 @@ def table(tmp_path, text, **settings):
         ('project_id,label,x,y\np,a,1,2\np,b,3,4\n', ['a', 'b']),
         ('stop_name,stop_id,x,y\na,01,1,2\nb,02,3,4\n', ['01', '02']),
         ('id,x,y\nNA,1,2\nnull,3,4\n', ['NA', 'null']),
+        ('id,x,y\nhall\xa02,1,2\nhall\u202f3,3,4\n', ['hall 2', 'hall 3']),
         ('x,y\n1,2\n3,4\n', ['1', '2']),
         ('id,x,y\na,1,2\n,3,4\n', ['1', '2']),
         ('name,x,y\ndoor,1,2\ndoor,3,4\n', ['1', '2']),
