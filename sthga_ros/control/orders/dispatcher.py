@@ -108,7 +108,7 @@ class OrderDispatcher:
             recipient = self._admit(status, now)
         elif recipient.is_late(status.token, now):
             return None
-        ours = status.term == self._term or not self._shared
+        ours = status.term == self._term or not (self._shared and status.token)
         was_silent = recipient.status.next_report or recipient.status.mode == Mode.FAILED
         recipient.hear(status, ours, now)
         recipient.expires = expires
@@ -160,6 +160,11 @@ class OrderDispatcher:
         if recipient and recipient.status.token and now >= recipient.pose_asked + self._retry:
             recipient.pose_asked = now
             self._pose_requests.append(sensor_id)
+
+    def latest_token(self, sensor_id: str) -> int:
+        """The token of a sensor's latest status; 0 if there is none."""
+        recipient = self._recipients.get(sensor_id)
+        return recipient.status.token if recipient else 0
 
     def forget(self, sensor_id: str) -> None:
         """Stop serving a sensor until its next status."""
@@ -309,7 +314,11 @@ class OrderDispatcher:
             return recipient.sent + self._retry * 2**doublings
         if token and renewed and recipient.applied < recipient.count:
             # A renewal is answered only by the next regular status.
-            return recipient.sent + max(self._retry, 1.5 * recipient.interval)
+            wait = max(self._retry, 1.5 * recipient.interval)
+            if recipient.sent > recipient.heard + in_force.valid_for:
+                # It has no path for its answers, and may stay so for long.
+                wait = max(wait, in_force.valid_for / 4)
+            return recipient.sent + wait
         return math.inf
 
     def _order(self, recipient: Recipient, entry: Entry, now: float) -> Order:
@@ -330,12 +339,12 @@ class OrderDispatcher:
         if pause:
             recipient.radio_on = max(recipient.radio_on, radio_on)
             recipient.granted = recipient.count
-        recipient.runs_out = in_force.runs_out + pause
         since = recipient.heard if status.token else now
+        recipient.runs_out = min(in_force.runs_out + pause, since + MAX_VALID_FOR)
         lasts = not active or (self._shared and entry.scheduler_id)
         return Order(
             active=active,
-            valid_for=min(recipient.runs_out - since, MAX_VALID_FOR) if lasts else 0.0,
+            valid_for=recipient.runs_out - since if lasts else 0.0,
             listen_in=radio_on - since if pause else 0.0,
             token=status.token,
             sequence=sequence,

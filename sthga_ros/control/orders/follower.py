@@ -127,13 +127,17 @@ class OrderFollower:
             mode,
             endurance,
             check_in if resting else 0.0,
-            # A token of 0 means none, so that millisecond is given as the one before.
-            (self._first_token + self._uptime_ms(now)) % TOKENS or TOKENS - 1,
+            self.token(now),
             order.sequence,
             order.cover_set,
             order.term,
             now - self._heard if order.sequence else UNKNOWN,
         )
+
+    def token(self, now: float) -> int:
+        """The token of a status or a pose that is sent now."""
+        # A token of 0 means none, so that millisecond is given as the one before.
+        return (self._first_token + self._uptime_ms(now)) % TOKENS or TOKENS - 1
 
     def _uptime_ms(self, now: float) -> int:
         return 0 if self._started is None else math.floor((now - self._started) * 1000)

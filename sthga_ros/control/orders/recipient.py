@@ -18,6 +18,11 @@ _RUN_SECONDS = 1.0
 _SEQUENCE_GAP = 1024
 
 
+def is_behind(token: int, latest: int) -> bool:
+    """Whether a message with this token seems to have been overtaken by one with `latest`."""
+    return bool(token and latest) and 0 < ahead_by(latest, token, TOKENS) <= _LONGEST_DELAY_MS
+
+
 @dataclass(slots=True)
 class Recipient:
     """One sensor that takes orders. Times are in seconds, on the dispatcher's clock.
@@ -77,8 +82,7 @@ class Recipient:
 
     def is_late(self, token: int, now: float) -> bool:
         """Whether a status with this token was sent before the latest. Call it once for each."""
-        behind = ahead_by(self.status.token, token, TOKENS) if token and self.status.token else 0
-        if 0 < behind <= _LONGEST_DELAY_MS:
+        if is_behind(token, self.status.token):
             step = ahead_by(token, self._late_token, TOKENS)
             if not self._late or step < 0:
                 self._late, self._late_since = 1, now
