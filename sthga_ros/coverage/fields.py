@@ -106,14 +106,7 @@ def snapshot(cells: Cells, incidence: Incidence, ids: Sequence[str]) -> Fields:
     """The current fields, given the id at each index."""
     numbers, field_of_cell, firsts = group(incidence, incidence.wanted)
     living = np.flatnonzero(incidence.alive)
-    rank_of_sensor = (np.cumsum(incidence.alive) - 1).astype(np.int32)
-    planes = incidence.degree[firsts // TILE] >> (firsts % TILE)[:, None] & 1
-    degrees = planes @ (1 << np.arange(planes.shape[1]))
-    start = np.concatenate(([0], np.cumsum(degrees)))
-    members = np.empty(start[-1], np.int32)
-    field_of_first = np.full(len(incidence.wanted) * TILE, -1, np.int64)
-    field_of_first[firsts] = np.arange(len(firsts))
-    _list_members(incidence, rank_of_sensor, field_of_first, start[:-1].copy(), members)
+    start, members = _sensors_over(incidence, firsts, np.cumsum(incidence.alive) - 1)
     return Fields(
         tuple(ids[sensor] for sensor in living.tolist()),
         start,
@@ -124,6 +117,23 @@ def snapshot(cells: Cells, incidence: Incidence, ids: Sequence[str]) -> Fields:
         numbers,
         field_of_cell,
     )
+
+
+def list_fields(incidence: Incidence) -> tuple[Array, Array]:
+    """`Fields.start` and `Fields.members`, with each sensor given by its index in `incidence`."""
+    firsts = group(incidence, incidence.wanted)[2]
+    return _sensors_over(incidence, firsts, np.arange(len(incidence.alive)))
+
+
+def _sensors_over(incidence: Incidence, cells: Array, labels: Array) -> tuple[Array, Array]:
+    """Where each cell's sensors begin in a list, and that list, which gives their `labels`."""
+    planes = incidence.degree[cells // TILE] >> (cells % TILE)[:, None] & 1
+    start = np.concatenate(([0], np.cumsum(planes @ (1 << np.arange(planes.shape[1])))))
+    members = np.empty(start[-1], np.int32)
+    field_of_first = np.full(len(incidence.wanted) * TILE, -1, np.int64)
+    field_of_first[cells] = np.arange(len(cells))
+    _list_members(incidence, labels.astype(np.int32), field_of_first, start[:-1].copy(), members)
+    return start, members
 
 
 @kernel

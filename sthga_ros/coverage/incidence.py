@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -87,12 +87,12 @@ def build(
 def copy_of(incidence: Incidence) -> Incidence:
     """A copy that shares no array, for use on another thread."""
 
-    def copied(part: object) -> object:
+    def copied(part: Any) -> Any:
         if isinstance(part, (Incidence, Share, Links)):
-            return part._make(map(copied, part))
+            return type(part)(*map(copied, part))
         return part.copy() if isinstance(part, np.ndarray) else part
 
-    return copied(incidence)  # type: ignore[return-value]
+    return copied(incidence)
 
 
 def gather(incidence: Incidence, sensors: Array, more: Blocks) -> Blocks:

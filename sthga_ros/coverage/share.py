@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sthga_ros.coverage.bits import TILE, Array, lowest_bit, popcount, unpack
+from sthga_ros.coverage.bits import TILE, Array, lowest_bit, popcount, unpack, wide
 from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.kernel import inline, subroutine
 
@@ -75,7 +75,7 @@ def is_optional(share: Share, tile: int) -> bool:
 def size_of(share: Share, tile: int, mask: int) -> int:
     """The size of some cells of an optional tile."""
     unit = share.unit[tile]
-    return int(unit * popcount(mask) if unit > 0 else _sum_of(share.sizes, np.int64(tile), mask))
+    return int(unit * popcount(mask) if unit > 0 else _sum_of(share.sizes, wide(tile), mask))
 
 
 @subroutine

@@ -200,6 +200,26 @@ class Partition:
         elif solution.count < solution.goal:
             self._solve_afresh(budget)
 
+    def give_up_last_place(self) -> None:
+        """Where a set is lost for good, mend it with members of the last set, and lose that one.
+
+        `sets` would otherwise move the whole of the last set into the gap, which changes the place
+        of twice as many sensors.
+        """
+        solution, places = self.map.solution, self._places
+        if self.algorithm != 'guided' or solution.count >= len(places) or not self.at_bound:
+            return
+        complete = set(solution.complete_sets)
+        lost = [number for number in places[: solution.count] if number not in complete]
+        last = [number for number in places[solution.count :] if number in complete]
+        # The arrays may have been packed anew, with no room for a set of that number.
+        pairs = [(a, b) for a, b in zip(lost, last, strict=False) if solution.room_for(a) == a]
+        if pairs:
+            genes = solution.genes.copy()
+            for mended, given_up in pairs:
+                genes[genes == given_up] = mended
+            solution.assign(genes)
+
     def sets(self) -> tuple[frozenset[str], ...]:
         """The complete sets, each in its former place where that still exists."""
         self._list_members()

@@ -134,6 +134,7 @@ class Planner:
         if not (partition.has_cover or self._best_effort):
             return Plan((), 0, coverage, 0, living, cut_off=cut_off)
         partition.search(budget)
+        partition.give_up_last_place()
         return Plan(
             partition.sets(),
             partition.upper_bound,

@@ -7,7 +7,7 @@ covering nothing. Adding a sensor to a set therefore never harms it, as STHGA as
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,8 @@ def _recount(
     incidence: Incidence, chromosome: Chromosome, tile: int, cover_set: int, mask: int, change: int
 ) -> None:
     """Add `change` (1, -1 or 0) to a set's count of the cells in `mask`; compare with demand."""
-    row, column = np.uint64(tile), np.uint64(cover_set)
+    row: Any = np.uint64(tile)  # Unsigned indices save numba a test for negative ones.
+    column = np.uint64(cover_set)
     counts, demand = chromosome.counts[row, column], incidence.demand[row]
     # No count exceeds the number of members, so the planes above that are zero.
     highest = max(counts[0] + max(change, 0), incidence.k)

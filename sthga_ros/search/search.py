@@ -12,9 +12,10 @@ from sthga_ros.search.solution import Solution
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Transition
 
-# A search rests after this many evaluations without a new set, times the square of the sensors...
-_PATIENCE_PER_PAIR = 50
-# ...or when they have looked at this many blocks, which takes about half a minute.
+# How many evaluations without a new set a search waits for. It rests at the end of a budget after
+# the first number times the square of the sensors, and within one after the second times the cube.
+_PATIENCE_BETWEEN_CALLS, _PATIENCE_WITHIN_A_CALL = 50, 10
+# It never waits for more than look at this many blocks, which takes about half a minute.
 _MOST_BLOCKS = 3e10
 
 
@@ -65,7 +66,8 @@ class Search:
             self._steps, self._version = sthga(run, self._transitions), best.version
         if best.count != self._count:
             self._count, self._stalled = best.count, 0
-        run.budget, spent, patience = budget, budget.evaluations, 0.0
+        run.budget, spent = budget, budget.evaluations
+        patience: tuple[float, ...] = ()
         for _ in self._steps:
             if best.count >= goal:
                 break
@@ -74,16 +76,23 @@ class Search:
             elif frozen < 0:
                 self._stalled += budget.evaluations - spent
             self._count, spent = best.count, budget.evaluations
-            patience = patience or _patience(best)
-            if best.count and self._stalled >= patience:
-                self._most, self._run = best.count, None
-                break
-            if best.count and budget.spent:
+            if not best.count:
+                continue
+            out_of_budget = budget.spent
+            if self._stalled >= PAPER_EVALUATIONS:
+                patience = patience or _patience(best)
+                if self._stalled >= patience[not out_of_budget]:
+                    self._most, self._run = best.count, None
+                    break
+            if out_of_budget:
                 break
         self._count = best.count
 
 
-def _patience(best: Solution) -> float:
-    sensors = int(best.incidence.alive.sum())
-    most = min(_PATIENCE_PER_PAIR * sensors**2, _MOST_BLOCKS / best.blocks_per_move)
-    return max(PAPER_EVALUATIONS, most)
+def _patience(best: Solution) -> tuple[float, float]:
+    """The evaluations after which a search rests: at the end of its budget, and within it."""
+    sensors, most = int(best.incidence.alive.sum()), _MOST_BLOCKS / best.blocks_per_move
+    return (
+        min(_PATIENCE_BETWEEN_CALLS * sensors**2, most),
+        min(_PATIENCE_WITHIN_A_CALL * sensors**3, most),
+    )

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from sthga_ros.search.chromosome import SPARE
 from sthga_ros.search.guided import guided_moves
 from sthga_ros.search.options import SthgaParameters
 from sthga_ros.search.population import Population
+from sthga_ros.search.rebuilding import Rebuilder
 from sthga_ros.search.run import Run, Steps
-from sthga_ros.search.sparing import build_sets
 
 # Blocks that the moves between two pauses may look at, at most: a millisecond or two.
 _BLOCKS_PER_SLICE = 1_500_000
 # A population holds seven chromosomes, each with about 100 bytes for every tile and set.
 _MAX_POPULATION_PAIRS = 300_000
+_MOST_EFFORT = 1e6
 
 
 class Transition(ABC):
@@ -60,42 +61,65 @@ class Critical(Transition):
         return ()
 
 
+@dataclass
+class _Efforts:
+    """How hard a generation tries in each of its three ways."""
+
+    patience: float = 2.0  # of the moves from a recombined chromosome, as a multiple of the first
+    length: float = 4.0  # of the long search, as a multiple of a short one
+    restarts: float = 4.0  # the number of short searches
+
+    def raise_for(self, leader: str) -> None:
+        """Triple the effort of that name, and raise the others by a third."""
+        for name, effort in vars(self).items():
+            setattr(self, name, min(effort * (3.0 if name == leader else 4 / 3), _MOST_EFFORT))
+
+
 class Guided(Transition):
     """Weighted moves that may open a hole in one set to close a stubborn one in another.
 
-    Its effort doubles with each generation. The last chromosome of a generation first has its sets
-    built anew, to overlap little, since single moves do not get that far on some sites.
+    Single moves do not get far on some sites. So in each generation one chromosome first has all
+    its sets built anew by the best of several short searches, and another by one long search. The
+    others go on from recombination. The way that suits the site gets most of the effort.
 
     Args:
         patience: Moves without a new set after which the first chromosome falls short, when it is
             one set from the goal. Farther from the goal it gives up sooner.
-        rebuilding: Steps for each set that is built anew in the first generation.
+        rebuilding: Steps for each set that a short search builds. With 0, none is built anew.
     """
 
-    def __init__(self, patience: int = 400_000, rebuilding: int = 2_500) -> None:
+    def __init__(self, patience: int = 400_000, rebuilding: int = 1_500) -> None:
         self._patience, self._rebuilding = patience, rebuilding
+        self._efforts, self._reached_by_moves = _Efforts(), 0
+        self._rebuilder: Rebuilder | None = None
 
     def begin(self, run: Run) -> Steps:
-        yield from self._move(run, self._patience)
-        effort = 1
+        self._efforts, self._rebuilder = _Efforts(), None
+        yield from self._move(run, 1.0)
+        self._reached_by_moves, effort = run.best.count, 1.0
         while run.frozen < 0 and run.best.chromosome.short.size > _MAX_POPULATION_PAIRS:
-            yield from self._rebuild(run, effort)
+            # There is no room for a population, so the first chromosome goes on alone.
+            yield from self._rebuild(run, effort, 1)
             effort *= 2
-            yield from self._move(run, self._patience * effort)
+            yield from self._move(run, effort)
 
     def apply(self, run: Run, population: Population) -> Steps:
-        effort = 2 ** min(run.generation - 1, 20)
-        for number in reversed(range(population.size)):
-            if number == population.size - 1:
-                yield from self._rebuild(run, effort)
-            else:
-                run.best.try_out(run.decode(population.genes[number]))
-            yield from self._move(run, self._patience * effort)
+        efforts, numbers, built = self._efforts, list(range(population.size)), {}
+        searches = {'restarts': (1.0, round(efforts.restarts)), 'length': (efforts.length, 1)}
+        for name in searches if self._rebuilding else ():
+            built[name] = yield from self._rebuild(run, *searches[name])
+            yield from self._move(run, efforts.patience**0.5)
+            population.replace(numbers.pop(), run.best.tried_out(run.goal))
+        for number in numbers:
+            run.best.try_out(run.decode(population.genes[number]))
+            yield from self._move(run, efforts.patience)
             population.replace(number, run.best.tried_out(run.goal))
+        rebuilding_pays = max(built.values(), default=0) > self._reached_by_moves + 1
+        efforts.raise_for(max(built, key=built.__getitem__) if rebuilding_pays else 'patience')
 
-    def _move(self, run: Run, patience: int) -> Steps:
+    def _move(self, run: Run, effort: float) -> Steps:
         """Make moves on the chromosome that is being tried, until they stop bringing new sets."""
-        best = run.best
+        best, patience = run.best, self._patience * effort
         most = max(8, int(_BLOCKS_PER_SLICE / best.blocks_per_move))
         afresh, waited = True, 0
         while waited * max(1, run.goal - best.count) < patience:
@@ -111,10 +135,20 @@ class Guided(Transition):
                 return
             yield
 
-    def _rebuild(self, run: Run, effort: int) -> Steps:
-        genes = np.zeros_like(run.best.genes)
-        yield from build_sets(run, genes, self._rebuilding * effort**2)
-        run.best.try_out(np.where(genes > run.goal, SPARE, genes).astype(np.int32))
+    def _rebuild(self, run: Run, effort: float, times: int) -> Generator[None, None, int]:
+        """Build the sets anew so many times. Try out the best chromosome, and return its count."""
+        self._rebuilder = self._rebuilder or Rebuilder(run)
+        best = np.zeros_like(run.best.genes)
+        for _ in range(times):
+            genes = yield from self._rebuilder.build(max(1, round(self._rebuilding * effort)))
+            # Between equals, more sensors left over promise one more set.
+            if (genes.max(), -np.count_nonzero(genes)) > (best.max(), -np.count_nonzero(best)):
+                best = genes
+            if best.max() > run.best.count:
+                run.best.accept(best)
+                yield
+        run.best.try_out(best)
+        return int(best.max())
 
 
 def transitions_of(algorithm: str, parameters: SthgaParameters) -> list[Transition]:

@@ -38,7 +38,9 @@ def test_every_flag_is_in_lower_case_and_every_help_text_is_a_sentence():
 
 @pytest.mark.parametrize('command', ['solve', 'check', 'explain'])
 def test_the_manual_names_every_flag(command):
-    manual = (Path(__file__).parents[2] / 'docs/reference/command-line.md').read_text(encoding='utf-8')
+    manual = (Path(__file__).parents[2] / 'docs/reference/command-line.md').read_text(
+        encoding='utf-8'
+    )
     flag = re.compile(r'--[a-z][a-z-]*')
     flags = {name.replace('--no-', '--') for name in flag.findall(manual)}
     helped = re.findall(r'^  (?:-\w(?: \w+)?, )?(--[a-z-]+)', sthga(command, '--help').out, re.M)

@@ -89,7 +89,7 @@ def test_two_hundred_deaths_stay_at_the_bound_and_move_few_sensors():
         after = set_of(plan)
         assert len(plan.sets) == plan.upper_bound > 0
         moved += sum(before.get(n) != after.get(n) for n in before.keys() | after.keys()) - 1
-    assert 0 < moved / 200 <= 10
+    assert 0 < moved / 200 <= 5
 
 
 @pytest.mark.parametrize('algorithm', ['guided', 'paper'])
@@ -106,6 +106,14 @@ def test_the_last_set_fills_the_place_of_one_that_is_lost():
     planner = Planner(targets=[(0, 0)])
     first, second, third, fourth = planner.update(Sensor(n, 0, 0, 1) for n in 'abcd').sets
     assert planner.update(removed=second).sets == (first, fourth, third)
+
+
+def test_a_set_that_is_lost_for_good_keeps_its_place_with_a_member_of_the_last():
+    planner = Planner(targets=[(0, 0), (10, 0)])
+    sensors = [Sensor(f'{x}-{n}', x, 0, 1) for x in (0, 10) for n in range(3)]
+    first, second, third = planner.update(sensors).sets
+    mended = {max(first), min(third)}
+    assert planner.update(removed=[min(first)]).sets == (mended, second)
 
 
 def test_joins_raise_the_bound_far_beyond_the_first():
@@ -167,14 +175,6 @@ def test_a_search_in_slices_gives_a_set_at_once_and_never_loses_one():
     while counts[-1] < 9 and len(counts) < 5000:
         counts.append(len(planner.update(time_limit=None, max_evaluations=25).sets))
     assert counts[0] >= 1 and counts[-1] == 9 and counts == sorted(counts)
-
-
-def test_thrifty_sets_beat_single_moves_on_a_set_covering_instance():
-    chance = random.Random(0)
-    pairs = [(str(s), str(t)) for t in range(200) for s in chance.sample(range(1200), 60)]
-    planner = Planner(measured=MeasuredCoverage.from_pairs(pairs))
-    stuck = planner.update((Sensor(str(s)) for s in range(1200)), [], None, 10_000)
-    assert len(planner.update([], [], None, 300_000).sets) > len(stuck.sets) + 2
 
 
 def test_a_few_tiny_ranges_leave_the_grid_alone():
