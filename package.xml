@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>sthga_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Sleep scheduling for sensor networks on ROS 2: disjoint cover sets by STHGA</description>
   <maintainer email="maintainers@users.noreply.sthgaros.example">Sthgaros maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from xml.etree import ElementTree
 
 from setuptools import setup
 from setuptools.command.build_py import build_py
@@ -26,4 +27,7 @@ class BuildWithShare(build_py):
             shutil.copyfile(file, package / 'share' / file)
 
 
-setup(cmdclass={'build_py': BuildWithShare})
+setup(
+    version=ElementTree.parse('package.xml').findtext('version'),
+    cmdclass={'build_py': BuildWithShare},
+)

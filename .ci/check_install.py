@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 # Any one of these sensors covers the whole square.
 SENSORS = 'id,x,y,range,endurance\na,4,4,20,100\nb,5,5,20,100\nc,6,6,20,100\n'
@@ -37,6 +38,12 @@ def run(*command: str, succeeds: bool = True) -> subprocess.CompletedProcess[str
     return result
 
 
+def check_version_and_types(sthga: str) -> None:
+    version = ElementTree.parse(Path(__file__).parents[1] / 'package.xml').findtext('version')
+    assert run(sthga, '--version').stdout == f'sthga {version}\n'
+    assert Path(importlib.util.find_spec('sthga_ros').origin).with_name('py.typed').exists()
+
+
 def check_without_ros(sthga: str) -> None:
     assert importlib.util.find_spec('rclpy') is None
     Path('sensors.csv').write_text(SENSORS)
@@ -60,6 +67,7 @@ def main() -> None:
     assert sthga, 'no sthga command was installed'
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        check_version_and_types(sthga)
         check(sthga)
 
 

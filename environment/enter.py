@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from environment import sourced, wheels  # noqa: E402
+from environment import manual, sourced, wheels  # noqa: E402
 from sthga_ros.interfaces.build import ensure_built  # noqa: E402
 from sthga_ros.interfaces.prefixes import activate, entries, prefix_of, prepend  # noqa: E402
 from sthga_ros.interfaces.steps import RosUnavailable, report, run_step  # noqa: E402
@@ -20,7 +20,8 @@ WARM_UP = "from sthga_ros.planning.warm import warm_up; warm_up('guided')"
 
 USAGE = """\
 usage: ./run sim [name:=value ...]   the live simulation
-       ./run test [pytest options]   the tests
+       ./run test [pytest options]   the tests; with --quick, those that take under a minute
+       ./run docs [serve]            the manual as a site: build it in site/, or show it
        ./run COMMAND [ARGUMENT ...]  any command (sthga, scheduler, python) in that environment
 
 What is missing or stale is set up first, under .run/. See docs/first-steps/install.md."""
@@ -34,7 +35,11 @@ def main(arguments: list[str]) -> int:
         print(USAGE)
         return 0
     try:
-        environment = set_up()
+        if arguments[0] == 'docs':
+            environment = dict(os.environ)
+            arguments = manual.command(manual.set_up(STATE, environment), arguments[1:])
+        else:
+            environment = set_up()
     except (RosUnavailable, OSError) as error:
         report(str(error))
         return 1

@@ -1,5 +1,6 @@
 """Where the package's data files are, in a checkout, a colcon install or a wheel."""
 
+import re
 from pathlib import Path
 
 
@@ -15,6 +16,12 @@ def share_folder() -> Path:
         if (folder / 'package.xml').is_file():
             return folder
     raise FileNotFoundError(f'the data files of {package} are missing: install it again')
+
+
+def version() -> str:
+    """Return the package's version. It is defined in package.xml, and nowhere else."""
+    manifest = (share_folder() / 'package.xml').read_text(encoding='utf-8')
+    return str(re.findall('<version>(.*)</version>', manifest)[0])
 
 
 def config_path(name: str) -> Path:

@@ -1,18 +1,18 @@
+import json
 import re
 import runpy
-import shlex
 import sys
 from pathlib import Path
 
 import pytest
 
+from sthga_ros import control, files, planning
 from sthga_ros.planning import Planner
 from support import transcript
-from support.cli import sthga
 from support.processes import executable, running
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / 'README.md', *sorted(ROOT.glob('docs/**/*.md'))]
+PAGES = [*sorted(ROOT.glob('*.md')), *sorted(ROOT.glob('docs/**/*.md'))]
 
 
 def test_the_parameters_page_is_current():
@@ -78,10 +78,17 @@ def test_the_room_of_the_page_of_concepts_is_as_the_text_says():
     assert len(sets_without('e')) == 1
 
 
-def test_the_commands_of_the_readme_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    commands = re.findall(r'^    \./run sthga (.*)', PAGES[0].read_text(), re.M)
-    assert [sthga(*shlex.split(line, comments=True)).code for line in commands] == [0, 0, 0]
+def test_every_public_python_name_is_in_the_reference():
+    page = (ROOT / 'docs/reference/python.md').read_text(encoding='utf-8')
+    listed = set(re.findall(r'^::: (.*)', page, re.M))
+    public = {
+        f'{module.__name__}.{name}'
+        for module in (control, files, planning)
+        for name in module.__all__
+    }
+    for manual in ROOT.glob('test/released/*/manual.json'):
+        public.update(name.replace(':', '.') for name in json.loads(manual.read_text())['library'])
+    assert public - listed == set()
 
 
 def test_the_example_sensors_take_turns(ros_env):

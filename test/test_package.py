@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+from support.cli import sthga
+
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ElementTree.parse(ROOT / 'package.xml').getroot()
 WITHOUT_ROSDEP_KEY = {'charset_normalizer', 'ortools', 'pyogrio'}
@@ -43,7 +45,7 @@ def test_package_xml_declares_all_that_the_tests_import():
     assert undeclared(packages, 'depend', 'exec_depend', 'test_depend') == set()
 
 
-def test_both_manifests_give_the_same_version():
-    assert (
-        f"\nversion = '{MANIFEST.findtext('version')}'\n" in (ROOT / 'pyproject.toml').read_text()
-    )
+def test_the_command_and_the_changelog_give_the_version_of_package_xml():
+    version = MANIFEST.findtext('version')
+    assert sthga('--version').out == f'sthga {version}\n'
+    assert f'\n## {version}\n' in (ROOT / 'CHANGELOG.md').read_text(encoding='utf-8')

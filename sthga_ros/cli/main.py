@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sthga_ros.cli.console import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, print_json, say
+from sthga_ros.resources import version
 
 COMMANDS = ('solve', 'check', 'explain', 'simulate', 'sim', 'generate')
 
@@ -32,6 +33,9 @@ def build_parser() -> argparse.ArgumentParser:
     """The parser of every subcommand."""
     parser = _Parser(
         prog='sthga', description='Split battery sensors into cover sets that take turns awake.'
+    )
+    parser.add_argument(
+        '--version', action='version', version=f'sthga {version()}', help='Show the version.'
     )
     subparsers = parser.add_subparsers(title='commands', metavar='COMMAND', required=True)
     for name in COMMANDS:
