@@ -30,6 +30,6 @@ def set_up(state: Path, environment: dict[str, str]) -> Path:
 
 
 def command(venv: Path, arguments: list[str]) -> list[str]:
-    """Return the MkDocs command for `./run docs ARGUMENTS`: a strict build, unless they say serve."""
+    """Return the command for `./run docs ARGUMENTS`. Without `serve`, it is a strict build."""
     action = arguments if arguments[:1] == ['serve'] else ['build', '--strict', *arguments]
     return [str(venv / 'bin' / 'mkdocs'), *action, '--config-file', str(_ROOT / 'mkdocs.yml')]

@@ -24,6 +24,34 @@ HAS_ROS = importlib.util.find_spec('rclpy') is not None
 NO_ROS = 'needs ROS 2, and rclpy was not found'
 
 
+# What --quick runs: the cheap tests of each layer that needs no ROS.
+QUICK = (
+    'cli/test_check.py',
+    'cli/test_main.py',
+    'cli/test_solve.py',
+    'control/leader/test_election.py',
+    'control/leader/test_handover.py',
+    'control/leader/test_membership.py',
+    'control/test_follower.py',
+    'control/test_scheduler.py',
+    'files',
+    'planning/test_planner.py',
+    'search/test_sthga.py',
+    'simulation/test_device.py',
+    'test_package.py',
+    'test_settings.py',
+)
+
+
+def pytest_addoption(parser):
+    parser.addoption('--quick', action='store_true', help='run the tests that take under a minute')
+
+
+def pytest_configure(config):
+    if config.getoption('quick') and config.args_source != pytest.Config.ArgsSource.ARGS:
+        config.args = [str(TESTS / name) for name in QUICK]
+
+
 class ModuleWithoutRos(pytest.Module):
     def collect(self):
         pytest.skip(NO_ROS, allow_module_level=True)
