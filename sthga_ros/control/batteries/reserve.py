@@ -89,7 +89,12 @@ class Reserve:
     def note_life_left(self, life: float, capacity: float) -> None:
         """Note the seconds for which a reserve may have to be kept, in a battery of that size."""
         drained = self._settings.sleep_drain * life / 2 if life < math.inf else 0.0
-        if not self._wasteful and drained + 2 * self._settings.wake_cost > _AFFORDABLE * capacity:
+        if drained + 2 * self._settings.wake_cost > _AFFORDABLE * capacity:
+            self.note_waste()
+
+    def note_waste(self) -> None:
+        """Note that a reserve costs life here, so that none is kept for gauges that prove right."""
+        if not self._wasteful:
             self._wasteful = True
             self.levels = self._learn()
 

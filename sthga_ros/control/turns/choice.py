@@ -69,6 +69,9 @@ class Chooser:
             _SHORTEST_SECONDS,
         )
         self._life.advance(now)
+        if self._life.timetable:
+            # Each level would need a timetable of its own, with as many handovers as a whole life.
+            self._roster.reserve.note_waste()
         if self._depth:
             shallower, coverage = self._count_shallower(), self._partition.coverage
             if shallower > self._shallower or coverage != self._coverage:
@@ -110,7 +113,12 @@ class Chooser:
         capacity = self.charges.capacity
         if self._depth or capacity[index] > _SPARE_SHARE * capacity.sum():
             return False
-        return bool(self._energy.harmless_for(np.append(cover, index)) >= capacity[index] / 2)
+        return self._energy.can_spare(cover, index, float(capacity[index]) / 2)
+
+    def near_a_floor(self, cover: Array) -> Array:
+        """Under a timetable, the members with less than two turns of the shortest kind left."""
+        least = 2 * self._life.shortest_turn if self._life.timetable else -math.inf
+        return np.asarray(cover[self.charges.headroom[cover] < least])
 
     def until_relief(self, cover: Array) -> float:
         """The seconds that the cover can run until one of its members reaches a floor."""

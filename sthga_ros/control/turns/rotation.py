@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from sthga_ros.control.options import DEFAULT_SLOT, ControlSettings
 from sthga_ros.control.sensors.record import SensorRecord
 from sthga_ros.control.sensors.roster import Roster
@@ -208,7 +210,9 @@ class Rotation:
     def _let_relieved_run_out(self, cover: Array, now: float) -> None:
         """Keep a relieved member on if it is all but empty, or if its end would teach something."""
         chooser, relief = self._chooser, self._relief
-        relieved = chooser.indices(relief.relieved)
+        members = chooser.indices(self.members)
+        # A planned turn may end just before a member has reached its floor.
+        relieved = np.union1d(chooser.indices(relief.relieved), chooser.near_a_floor(members))
         for index, name in zip(relieved.tolist(), chooser.ids(relieved), strict=True):
             record = self._records[name]
             if index in cover or not record.awake:

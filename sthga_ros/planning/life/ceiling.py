@@ -18,7 +18,7 @@ _ROUNDS = 24
 # The cheapest cover is sought exactly only up to this many pairs of a field and its sensor...
 _MOST_PAIRS = 30_000
 # ...and for this many seconds. What HiGHS has proved by then still holds.
-_TIME_LIMIT = 5.0
+_TIME_LIMIT = 2.0
 
 
 def proven_ceiling(

@@ -78,6 +78,10 @@ class Energy:
             wasted[incidence.share.unit != 0] = False
         return float((self._slack[wasted] / waste[wasted]).min(initial=math.inf))
 
+    def can_spare(self, members: Array, index: int, seconds: float) -> bool:
+        """Whether a further sensor can run beside a cover for so long, at no cost to the life."""
+        return self.harmless_for(np.append(members, index)) >= seconds
+
     def is_worthwhile(self, members: Array, slot: float) -> bool:
         """Whether a cover can run for a fair time, or a whole `slot`, without shortening life."""
         return _SLACK_SHARE * self.harmless_for(members) >= min(slot, _WORTHWHILE_TURN * self.life)

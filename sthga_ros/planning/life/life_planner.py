@@ -24,6 +24,8 @@ _TOLERATED_ERROR = 0.02
 _RUN_BETWEEN_PLANS = 0.08
 # A cover that is not in the timetable runs for at most this share of the life left.
 _STOPGAP = 0.01
+# A timetable can spare what is worth this share of its life.
+_SPARE = 0.01
 # Whether a site needs a timetable is asked again when it has this many times the sensors.
 _GROWTH = 1.2
 
@@ -122,6 +124,8 @@ class LifePlanner:
         if not self._run_since_plan:
             return False
         error, between = timetable.error, _RUN_BETWEEN_PLANS * timetable.planned
+        if error < self.shortest_turn:
+            error = 0.0  # No new plan could have a turn for it.
         if self._run_since_plan < between:
             return error > between
         return partition.edition != self._edition or error > _TOLERATED_ERROR * timetable.planned
@@ -141,6 +145,11 @@ class _Timetabled(Energy):
         if (seconds := self._planned(members)) is None:
             return super().is_worthwhile(members, slot)
         return seconds > 0
+
+    def can_spare(self, members: Array, index: int, seconds: float) -> bool:
+        if (timetable := self._timetable) is None:
+            return super().can_spare(members, index, seconds)
+        return timetable.price(index) * seconds <= _SPARE * timetable.planned
 
     def longest_turn(self, members: Array) -> float:
         if seconds := self._planned(members):

@@ -63,6 +63,10 @@ class Timetable:
         prices = self._programme.prices[: len(load)]
         return float(lost + prices @ np.maximum(self._left - load - self._unused, 0.0))
 
+    def price(self, index: int) -> float:
+        """The seconds of life that a second of this sensor buys; 0 if it is not in the plan."""
+        return float(self._programme.prices[np.flatnonzero(self._indices == index)].sum())
+
     def members(self, turn: int) -> Array:
         """The present indices of a turn's sensors."""
         return np.sort(self._indices[self._uses[turn]])
