@@ -149,7 +149,7 @@ def _follow_movers(world: World, log: LifeLog, period: float) -> None:
 def _scheduler(
     scenario: Scenario, rule: CoverRule, policy: str, control: ControlSettings, quiet: QuietTime
 ) -> Scheduler:
-    make_rotation = _policy(policy, scenario, rule.arguments())
+    make_rotation = rotation_of(policy, scenario, rule.arguments())
 
     def rotation(partition: Partition, roster: Roster, settings: ControlSettings) -> Rotation:
         quiet.rotation = make_rotation(partition, roster, settings)
@@ -167,7 +167,9 @@ def _scheduler(
     return Scheduler(rule=rule, scheduler_id='simulated', policy=rotation, **vars(settings))
 
 
-def _policy(name: str, scenario: Scenario, site: Mapping[str, Any]) -> Policy:
+def rotation_of(name: str, scenario: Scenario, site: Mapping[str, Any]) -> Policy:
+    """The `policy` to give a `Scheduler`, for one of `POLICIES` and the arguments of a rule."""
+
     def solve(sensors: Sequence[Sensor], effort: int | None) -> Sequence[frozenset[str]]:
         planner = Planner(
             **site, algorithm=scenario.algorithm, seed=scenario.seed, best_effort=True
