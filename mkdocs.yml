@@ -8,6 +8,7 @@ exclude_docs: |
   /examples/
   /requirements.*
 hooks: [docs/site_hooks.py]
+extra_css: [wide.css]
 watch: [README.md, CONTRIBUTING.md, CHANGELOG.md]
 
 theme:
