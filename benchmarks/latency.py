@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from statistics import median, quantiles
 
 from benchmarks.harness.bench import Bench
@@ -9,7 +10,14 @@ from benchmarks.harness.cases import spread
 from benchmarks.harness.live import require_ros
 
 BARE = 'bare round trip'
-VICTIMS = {'an active sensor dies': True, 'a sleeping set member dies': False}
+ACTIVE, ASLEEP = 'an active sensor dies', 'a sleeping set member dies'
+ACTIVE_UNDER_SHARE = 'an active sensor dies, under a `min_coverage` of 98%'
+# The parameters of each scheduler, and for each of its rows whether the victim is active.
+STAGES: list[tuple[dict[str, float], dict[str, bool]]] = [
+    ({}, {BARE: False}),
+    ({}, {ACTIVE: True, ASLEEP: False}),
+    ({'min_coverage': 0.98}, {ACTIVE_UNDER_SHARE: True}),
+]
 
 
 def run(bench: Bench) -> None:
@@ -19,11 +27,14 @@ def run(bench: Bench) -> None:
 
     case, rounds, rest = spread(1000), bench.pick(150, 5), bench.pick(3.0, 0.5)
     shares = []
-    deaths: dict[str, list[Death]] = {label: [] for label in (BARE, *VICTIMS)}
-    for victims in ({BARE: False}, VICTIMS):
+    deaths: dict[str, list[Death]] = defaultdict(list)
+    for parameters, victims in bench.pick(STAGES, STAGES[:2]):
         with open_stage() as stage:
             table, reaper = stage.table(case.sensors), Reaper(stage, len(case.sensors))
-            node = stage.start('.echo', sensors=table) if BARE in victims else stage.scheduler(case)
+            if BARE in victims:
+                node = stage.start('.echo', sensors=table)
+            else:
+                node = stage.scheduler(case, **parameters)
             stage.start('.crowd', sensors=table)
             stage.until(lambda: stage.node.count_publishers('sensors/pose'))
             stage.settle(len(case.sensors))
@@ -48,4 +59,7 @@ def run(bench: Bench) -> None:
         f'With no deaths, those 1,000 messages a second take {shares[1]:.0%} of a core in the '
         f'scheduler, and {shares[0]:.0%} in the bare node.'
     )
-    bench.goal('The slower median, in ms', max(median(times[v]) for v in VICTIMS), at_most=20)
+    medians = {label: median(ms) for label, ms in times.items()}
+    bench.goal('The slowest median, in ms', max(medians.values()), at_most=20)
+    slower = max(medians[ACTIVE], medians.get(ACTIVE_UNDER_SHARE, 0.0))
+    bench.goal("An active sensor's death against the bare round trip", slower / bare, at_most=2)

@@ -1,4 +1,4 @@
-"""Plays seeded fault histories, and checks the six rules throughout. See docs/concepts/faults.md."""
+"""Plays seeded fault histories and checks the six rules, as docs/concepts/faults.md describes."""
 
 import argparse
 import functools
@@ -8,6 +8,8 @@ import sys
 from tqdm import tqdm
 
 from support.history import History
+
+DRAWN = ('share', 'connected', 'gauges', 'outages')
 
 
 def failure(seed, **rule):
@@ -25,14 +27,14 @@ def main():
     parser.add_argument('--first', type=int, default=0, help='the first seed (default: 0)')
     parser.add_argument('--jobs', type=int, help='processes (default: one for each core)')
     parser.add_argument('--replay', type=int, metavar='SEED', help='print one history in full')
-    for name in ('share', 'connected'):
+    for name in DRAWN:
         parser.add_argument(
             f'--{name}',
             action=argparse.BooleanOptionalAction,
-            help='always or never draw that rule (default: in 30%% of the histories)',
+            help='always or never draw that (default: in 30%% of the histories)',
         )
     options = parser.parse_args()
-    rule = {'share': options.share, 'connected': options.connected}
+    rule = {name: getattr(options, name) for name in DRAWN}
     if options.replay is not None:
         History(options.replay, trace=print, **rule).play()
         return 0

@@ -79,6 +79,18 @@ class ControlSettings(Settings):
     )
     wake_cost: float = setting(0.0, 'Seconds of endurance that each wake-up costs.', 0.0)
     sleep_drain: float = setting(0.0, 'The drain when asleep, as a share of that when awake.', 0, 1)
+    outage_size: int = setting(
+        10,
+        'So many sensors that fall silent together, and at least 1% of all, count as an outage of '
+        'their gateway rather than as deaths.',
+        2,
+    )
+    outage_timeout: float = setting(
+        30.0,
+        'Further seconds for which the sensors of an outage stay in their sets, while others '
+        'cover for them.',
+        0.0,
+    )
 
     def __post_init__(self) -> None:
         given = self.slot is not DEFAULT_SLOT

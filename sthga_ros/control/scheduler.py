@@ -149,7 +149,8 @@ class Scheduler:
             ValueError: `now` is not a finite number, or is before an earlier one.
         """
         self._stepped = now = self._advance(now)
-        (self._routes or self._roster).expire(now)
+        later_deadlines = [self._leadership.later_deadline] if self._leadership else []
+        (self._routes or self._roster).expire(now, *later_deadlines)
         schedule = self._lead(self._rule, now) if self._rule and now >= self._quiet_until else None
         if self._leadership is None:
             self._roster.take_changed()
@@ -322,8 +323,7 @@ class Scheduler:
             election.claim()
             self._replan = True
         if not election.term:
-            self.close()
-            self._leadership = None
+            self._end_leadership(now)
             return None
         if self._replan or self._leadership is None:
             self._leadership, self._replan = self._new_leadership(rule, now), False
@@ -335,9 +335,14 @@ class Scheduler:
             election.highest_revision = max(election.highest_revision, schedule.revision)
         return schedule
 
+    def _end_leadership(self, now: float) -> None:
+        if self._leadership:
+            self._leadership.end(now)
+        self._leadership = None
+
     def _new_leadership(self, rule: CoverRule, now: float) -> Leadership:
         settings, before = self._settings, self._leadership
-        self.close()
+        self._end_leadership(now)
         return Leadership(
             Partition(rule, settings.algorithm, settings.seed, executor=self._executor),
             self._roster,

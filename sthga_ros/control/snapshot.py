@@ -51,6 +51,8 @@ class Snapshot:
         active_share: The share of the site that the active set covers, from 0 to 1.
         generations: How many generations of STHGA have run since the lead or the rule began.
         cut_off: Where sets must be connected, the ids that no living relays link to the sink.
+        silent: The ids that fell silent together, and stay in their sets while others cover for
+            them. They count as alive.
     """
 
     leading: bool
@@ -71,3 +73,4 @@ class Snapshot:
     active_share: float = 0.0
     generations: int = 0
     cut_off: frozenset[str] = frozenset()
+    silent: frozenset[str] = frozenset()

@@ -12,7 +12,9 @@ from sthga_ros.control.follower import Follower
 from sthga_ros.control.leader.handover import Handover
 from sthga_ros.control.leader.leadership import Leadership
 from sthga_ros.control.leader.membership import Membership
+from sthga_ros.control.leader.quick_repair import QuickRepair
 from sthga_ros.control.leader.relay_release import RelayRelease
+from sthga_ros.control.leader.stand_ins import StandIns
 from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.sensors.routes import Routes
 from sthga_ros.planning.partition import Partition
@@ -24,6 +26,7 @@ COMMAND = [sys.executable, str(Path(__file__).parents[1] / 'histories.py')]
 
 
 PLAIN = {'share': False, 'connected': False}
+EXACT = {**PLAIN, 'gauges': False, 'outages': False}
 RULES = {
     'every point': PLAIN,
     'share': {'share': True, 'connected': False},
@@ -32,12 +35,7 @@ RULES = {
 }
 
 
-OPEN = pytest.mark.xfail(reason='under a share the search keeps a redundant member, or too few')
-
-
-@pytest.mark.parametrize(
-    'rule', [pytest.param(name, marks=[OPEN] * RULES[name]['share']) for name in RULES]
-)
+@pytest.mark.parametrize('rule', RULES)
 def test_the_six_rules_hold_through_faults(rule):
     first = 25 * list(RULES).index(rule)
     for seed in range(first, first + 25):
@@ -50,12 +48,16 @@ def test_the_six_rules_hold_through_faults(rule):
 
 @pytest.mark.parametrize('seed', [336, 6382, 7150, 8155, 9967, 11869, 21426, 23682, 24895])
 def test_the_six_rules_hold_in_rare_histories(seed):
-    assert History(seed, **PLAIN).play().schedules
+    assert History(seed, **EXACT).play().schedules
 
 
 @pytest.mark.parametrize('seed', [1038, 1457])
 def test_nobody_is_written_off_in_rare_connected_histories(seed):
-    assert History(seed).play().schedules
+    assert History(seed, gauges=False, outages=False).play().schedules
+
+
+def test_a_report_through_a_relay_that_has_not_reported_yet_proves_no_other_link():
+    assert History(30475).play().schedules
 
 
 def test_a_history_replays_whatever_the_hash_seed():
@@ -77,7 +79,7 @@ def caught(rule, words, **kind):
     """Whether some history makes the checker say, in these words, that the rule is broken."""
     for seed in range(300):
         try:
-            History(seed, **{**PLAIN, **kind}).play()
+            History(seed, **{**EXACT, **kind}).play()
         except Violation as violation:
             if violation.rule == rule and words in str(violation):
                 return True
@@ -212,6 +214,21 @@ def test_a_relay_that_sleeps_before_those_behind_it_is_caught(monkeypatch):
 def test_writing_off_those_that_cannot_be_heard_is_caught(monkeypatch):
     monkeypatch.setattr(Routes, '_later_deadline', lambda self, record, now: now)
     assert caught(5, 'written off', connected=True)
+
+
+def test_an_outage_that_nobody_covers_for_is_caught(monkeypatch):
+    monkeypatch.setattr(StandIns, 'cover', lambda self, members, silent, now: members - silent)
+    monkeypatch.setattr('support.rules.ScheduleRules.check', remember_only)
+    assert caught(2, 'a hole at', outages=True)
+
+
+def test_a_quick_repair_that_keeps_a_robbed_set_is_caught(monkeypatch):
+    def careless(self, members):
+        before = self._rotation.members
+        return tuple(members if one == before else one - members for one in self._partition.sets())
+
+    monkeypatch.setattr(QuickRepair, '_sets_with', careless)
+    assert caught(1, '')
 
 
 def test_spares_that_are_left_awake_are_caught(monkeypatch):

@@ -3,9 +3,12 @@
 import dataclasses
 import inspect
 import math
+import queue
 import re
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -15,6 +18,7 @@ from sthga_ros.control import Mode, Schedule, Scheduler, Status
 from sthga_ros.control.options import RULE_ARGUMENTS
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.planning import Sensor
+from sthga_ros.planning.life.job import Job
 from support.crowds import TARGETS, flagged, twins
 
 
@@ -47,11 +51,38 @@ def test_the_same_turns_are_taken_wherever_the_clock_starts(start):
     assert shifted[0][0] == pytest.approx(usual[0][0], abs=1e-3)
 
 
-def test_the_example_of_the_manual_prints_what_it_says(capsys):
+def examples():
     page = (Path(__file__).parents[2] / 'docs/reference/scheduler.md').read_text()
-    code, printed = re.findall(r'```(?:python|text)\n(.*?)```', page, re.S)
+    return re.findall(r'```(?:python|text)\n(.*?)```', page, re.S)
+
+
+def test_the_example_of_the_manual_prints_what_it_says(capsys):
+    code, printed, _ = examples()
     exec(code, {})
     assert capsys.readouterr().out == printed
+
+
+def test_the_real_time_example_repairs_while_the_executor_is_busy_and_then_frees_it(monkeypatch):
+    planning, inbox, names, sent = threading.Event(), queue.Queue(), {}, []
+
+    def plan_until_closed(job):
+        planning.set()
+        while not job.abandoned():
+            time.sleep(0.001)
+
+    def obey(schedule):
+        sent.append(schedule)
+        if 'a0' not in schedule.index:
+            inbox.put(None)
+        elif planning.wait(60):
+            inbox.put(Status('a0', Mode.FAILED))
+
+    monkeypatch.setattr(Job, 'run', plan_until_closed)
+    exec(examples()[2], names)
+    for sensor in twins():
+        inbox.put(Status(sensor.id, Mode.ACTIVE, 900.0))
+    names['serve'](twins(), inbox, obey, targets=TARGETS, listen=0, status_timeout=600)
+    assert (sent[0].set_count, sent[-1].set_count) == (3, 2)
 
 
 def test_each_run_has_an_id_of_its_own():

@@ -37,7 +37,7 @@ class Fleet(World, Observer):
         self.ground, self.seed = ground, seed
         self.schedules, self.switches, self.trace = [], collections.Counter(), None
         self.places = {}
-        self._schedule_rules = ScheduleRules(ground, self.control.batch_period)
+        self._schedule_rules = ScheduleRules(ground, self.control)
         self._holes, self._sleep_rules = HoleRule(ground), {}
         self._minimal, self._clock_steps, self._misplaced, self._ordered_at = {}, {}, {}, {}
         self._losses, self._last_arrival = collections.Counter(), {}
@@ -269,7 +269,8 @@ class Fleet(World, Observer):
         self.switches[device.id] += Mode.FAILED not in (before, device.mode)
         if device.mode == Mode.FAILED:
             self._harmed.add(device.id)
-            self._excuse(self.places[device.id], self._notice_time(silently=False))
+            # A sensor whose gauge errs runs empty without a word.
+            self._excuse(self.places[device.id], self._notice_time(not device.gauge.exact))
 
     def published(self, scheduler, schedule):
         before = self._schedule_rules.views[scheduler.id].last
@@ -353,7 +354,7 @@ class Fleet(World, Observer):
         super()._hear_pose(scheduler, pose, sent)
 
     def _hear_status(self, scheduler, status, sent):
-        self._schedule_rules.told_status(scheduler.id, status, sent)
+        self._schedule_rules.told_status(scheduler.id, status, sent, self.now)
         super()._hear_status(scheduler, status, sent)
 
     def _hear_schedule(self, sensor_id, schedule):

@@ -2,8 +2,10 @@
 
 import math
 import random
+from unittest import mock
 
 from sthga_ros.control.follower import FollowerSettings
+from sthga_ros.control.leader import quick_repair
 from sthga_ros.control.messages import Mode
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.coverage.sensor import Sensor
@@ -15,15 +17,23 @@ from support.rules import Violation
 SIDE = 10.0
 STORM = 40.0
 CALM = 150.0
+GAUGE_FAULTS = [
+    ('gauge_excess', 0.1),
+    ('gauge_step', 0.1),
+    ('gauge_noise', 0.03),
+    ('gauge_sag', 0.05),
+]
 
 
 class History:
     """A small site, a storm of faults, and then a calm in which everything must settle.
 
-    `share` and `connected` say whether that rule applies. By default the seed decides.
+    `share` and `connected` say whether that rule applies, `gauges` whether gauges may err, and
+    `outages` whether a few sensors count as an outage and share a gateway that falls silent. By
+    default the seed decides.
     """
 
-    def __init__(self, seed, trace=None, share=None, connected=None):
+    def __init__(self, seed, trace=None, share=None, connected=None, gauges=None, outages=None):
         self._rules = rules = random.Random(f'rules {seed}')
         shared, linked = rules.random() < 0.3, rules.random() < 0.3
         self._rule = {}
@@ -32,6 +42,11 @@ class History:
         if linked if connected is None else connected:
             sink = (round(rules.uniform(2, 8), 3), round(rules.uniform(2, 8), 3))
             self._rule.update(sink=sink, hop=rules.uniform(0.3, 0.5) * SIDE)
+        self._devices = devices = random.Random(f'devices {seed}')
+        erring, gateways = devices.random() < 0.3, devices.random() < 0.3
+        gauges = erring if gauges is None else gauges
+        self._outages = gateways if outages is None else outages
+        self._as_if_large = random.Random(f'size {seed}').random() < 0.5
         self._random = draw = random.Random(seed)
         chance = self._chance
         period = 0.25 if chance(0.2) else 1.0
@@ -46,6 +61,8 @@ class History:
             algorithm='paper' if chance(0.05) else 'guided',
             seed=seed,
             search_effort=2000,
+            outage_size=devices.choice([2, 3]) if self._outages else ControlSettings.outage_size,
+            outage_timeout=devices.choice([4.0, 30.0]),
         )
         following = FollowerSettings(period, draw.choice([3.0, 8.0]) if chance(0.2) else 0.0)
         network = NetworkSettings(
@@ -57,6 +74,7 @@ class History:
             sleep_drain=0.05 if chance(0.2) else 0.0,
             wake_cost=0.5 if chance(0.2) else 0.0,
             wake_delay=period * draw.choice([0.0, 0.0, 0.3, 1.0]),
+            **(self._gauge_faults() if gauges else {}),
         )
         self.fleet = Fleet(self._ground(), control, following, network, body, seed)
         self.fleet.trace = trace
@@ -65,6 +83,12 @@ class History:
 
     def play(self):
         """Raises a Violation if a rule is broken."""
+        # Only large fleets get quick repairs, and theirs would be slow histories.
+        least = 0 if self._as_if_large else quick_repair.LEAST_SENSORS
+        with mock.patch.object(quick_repair, 'LEAST_SENSORS', least):
+            return self._play()
+
+    def _play(self):
         fleet, draw = self.fleet, self._random
         for _ in range(draw.randint(8, 16) + 6 * ('sink' in self._rule)):
             fleet.at(draw.random(), self._join)
@@ -77,6 +101,8 @@ class History:
         kinds = draw.sample(faults, draw.randint(1, 5))
         for _ in range(draw.randint(2, 8)):
             fleet.at(draw.uniform(2, STORM - 10), draw.choice(kinds))
+        for _ in range(self._devices.randint(1, 2) * self._outages):
+            fleet.at(self._devices.uniform(4, STORM - 10), self._outage)
         fleet.run(STORM)
         self._settle()
         return fleet
@@ -118,6 +144,13 @@ class History:
 
     def _chance(self, share):
         return self._random.random() < share
+
+    def _gauge_faults(self):
+        """One to four of the faults of real gauges, in every sensor or in half of them."""
+        draw = self._devices
+        faults = dict(draw.sample(GAUGE_FAULTS, draw.randint(1, len(GAUGE_FAULTS))))
+        rounding = draw.choice(['up', 'nearest', 'down'])
+        return {**faults, 'gauge_rounding': rounding, 'gauge_mix': draw.choice([0.5, 1.0])}
 
     def _point(self):
         return round(self._random.uniform(0, SIDE), 2), round(self._random.uniform(0, SIDE), 2)
@@ -209,6 +242,16 @@ class History:
         names = [*fleet.devices, *fleet.schedulers]
         self._do(fleet.split, [name for name in names if self._chance(share)])
         self._later(1, 20, fleet.split, ())
+
+    def _outage(self):
+        """The sensors of one gateway in two, three or four fall silent, and may never return."""
+        fleet, draw = self.fleet, self._devices
+        gateways = draw.randint(2, 4)
+        back = fleet.now + draw.uniform(2, 25)
+        for name in list(fleet.devices)[draw.randrange(gateways) :: gateways]:
+            self._do(fleet.kill, name, True)
+            if back < STORM:
+                fleet.at(back, self._do, fleet.revive, name)
 
     def _new_site(self):
         ground = self._ground()

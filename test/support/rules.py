@@ -1,4 +1,4 @@
-"""Checks the six rules of docs/concepts/faults.md from outside: by messages, real modes and geometry."""
+"""Checks the six rules from outside the product: by messages, real modes and geometry."""
 
 import collections
 import math
@@ -21,7 +21,7 @@ class View:
 
     def __init__(self):
         self.poses, self.pose_sent, self.moved_at = {}, {}, {}
-        self.said_active, self.modes, self.status_sent = set(), {}, {}
+        self.said_active, self.modes, self.status_sent, self.heard = set(), {}, {}, {}
         self.last = None
         self.sleepers = set()
 
@@ -29,8 +29,8 @@ class View:
 class ScheduleRules:
     """The rules that each published schedule must keep, given what its scheduler was told."""
 
-    def __init__(self, ground, batch_period):
-        self.ground, self._batch_period = ground, batch_period
+    def __init__(self, ground, control):
+        self.ground, self._control = ground, control
         self.views = collections.defaultdict(View)
 
     def told_pose(self, scheduler_id, pose, sent, now):
@@ -40,10 +40,11 @@ class ScheduleRules:
                 view.moved_at[pose.id] = now
             view.poses[pose.id], view.pose_sent[pose.id] = pose, sent
 
-    def told_status(self, scheduler_id, status, sent):
+    def told_status(self, scheduler_id, status, sent, now):
         view = self.views[scheduler_id]
         if sent >= view.status_sent.get(status.id, -math.inf):
             view.modes[status.id], view.status_sent[status.id] = status.mode, sent
+            view.heard[status.id] = now
         if status.mode == Mode.ACTIVE:
             view.said_active.add(status.id)
 
@@ -63,7 +64,7 @@ class ScheduleRules:
         if sorted(sets) != list(range(1, schedule.set_count + 1)):
             raise Violation(1, now, f'set_count is {schedule.set_count}; sets are {sorted(sets)}')
         awake = {name for name, place in schedule.index.items() if schedule.active[place]}
-        lately = now - self._batch_period - _ROUNDING
+        lately = now - self._control.batch_period - _ROUNDING
         moving = {name for name, time in view.moved_at.items() if time >= lately}
         if before and not (moving or schedule.hold):
             self._check_paths(view, before, schedule, awake, now)
@@ -96,8 +97,15 @@ class ScheduleRules:
         relieved, view.sleepers = sleepers - view.sleepers, sleepers
         if relieved and not schedule.hold and not members <= view.said_active:
             silent = sorted(members - view.said_active)
-            raise Violation(3, now, f'{sorted(relieved)} may sleep before {silent} said ACTIVE')
+            if not self._have_stand_ins(view, silent, awake & view.said_active, now):
+                raise Violation(3, now, f'{sorted(relieved)} may sleep before {silent} said ACTIVE')
         view.said_active -= sleepers
+
+    def _have_stand_ins(self, view, silent, answered, now):
+        """Whether these members have long been unheard, and the `answered` are a cover."""
+        lately = now - 0.75 * self._control.status_timeout + _ROUNDING
+        counts = self.ground.count(self.ground.may_sense, map(view.poses.get, answered))
+        return all(view.heard[name] <= lately for name in silent) and self.ground.suffices(counts)
 
     def _check_claims(self, view, schedule, awake, now):
         ground = self.ground

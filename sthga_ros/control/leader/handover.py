@@ -96,6 +96,12 @@ class Handover:
         self._waiting.pop(sensor_id, None)
         self._passed_over.pop(sensor_id, None)
 
+    def stop_awaiting(self, names: Iterable[str]) -> None:
+        """These cannot be heard now. If they are wanted again, they get a whole time to answer."""
+        for name in names:
+            self._waiting.pop(name, None)
+            self._passed_over.pop(name, None)
+
     def expect_rival_orders(self, listed: Iterable[str], revision: int, now: float) -> None:
         """Another scheduler may still be sending. Keep awake all sensors that might obey it.
 

@@ -9,11 +9,15 @@ from collections.abc import Callable
 import shapely
 
 from sthga_ros.control.leader.discovery import Discovery
+from sthga_ros.control.leader.former_sets import FormerSets
 from sthga_ros.control.leader.handover import Handover
-from sthga_ros.control.leader.membership import Membership
+from sthga_ros.control.leader.membership import Changes, Membership
+from sthga_ros.control.leader.outage import Outage
+from sthga_ros.control.leader.quick_repair import QuickRepair, Repair
 from sthga_ros.control.leader.recovery import Recovery
 from sthga_ros.control.leader.schedule_builder import ScheduleBuilder, cover_sets
 from sthga_ros.control.leader.sliced_search import SlicedSearch
+from sthga_ros.control.leader.stand_ins import StandIns
 from sthga_ros.control.messages import Schedule
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.sensors.record import SensorRecord
@@ -62,11 +66,19 @@ class Leadership:
         self.repairs = self._changes = 0
         self._routes, self._rival_heard = routes, False
         self._membership = Membership(partition, roster, settings, warnings)
+        self._outage = Outage(roster, self._membership.listed, settings, warnings, not routes)
+        self._stand_ins = StandIns(partition, roster, settings)
+        self._former_sets = FormerSets(settings)
+        # The members of the active set, as the handover was last told of them.
+        self._members: frozenset[str] = frozenset()
         self._rotation = policy(partition, roster, settings)
         self._search = SlicedSearch(partition, self._rotation, settings)
         self._handover = Handover(roster, routes, author, settings, now)
         self._discovery = routes and Discovery(routes, roster, settings, recovery.new_term)
-        self._builder = ScheduleBuilder(partition, self._rotation, self._handover, author, settings)
+        self._quick_repair = QuickRepair(partition, roster, self._rotation)
+        self._builder = ScheduleBuilder(
+            partition, roster, self._rotation, self._handover, author, settings
+        )
 
     @property
     def next_event(self) -> float:
@@ -77,6 +89,7 @@ class Leadership:
             self._search.next_event,
             self._handover.next_event,
             self._builder.next_event,
+            self._outage.next_event,
             self._discovery.next_event if self._discovery else math.inf,
         )
 
@@ -89,11 +102,14 @@ class Leadership:
     def hear(self, record: SensorRecord, now: float) -> bool:
         """Take a sensor's new status. Returns whether it calls for a step."""
         self._recovery.hear(record)
-        if record.id not in self._handover.wanted:
-            return False
-        due = self._rotation.next_event
-        self._rotation.hear(record)
-        return self._handover.hear(record, now) or self._rotation.next_event < due
+        news = self._outage.hear(record.id, now)
+        if record.id in self._members:
+            due = self._rotation.next_event
+            self._rotation.hear(record)
+            news |= self._rotation.next_event < due
+        if record.id in self._handover.wanted:
+            news |= self._handover.hear(record, now)
+        return news
 
     def hear_rival(self) -> None:
         """Note that another scheduler has sent schedules, and may not know yet that we lead."""
@@ -105,37 +121,30 @@ class Leadership:
         `highest_revision` is the highest heard from anybody. Some sensors echo a revision without
         its author, so one of ours must never be lower.
         """
-        handover, rotation = self._handover, self._rotation
+        handover, listed = self._handover, self._membership.listed
         revision = self._builder.next_revision(highest_revision)
+        calm = not (self._outage.under_way or handover.holding or self._rival_heard)
+        if calm and (repair := self._quick_repair.find(now)):
+            return self._send_repair(repair, revision, now)
         for record in handover.overdue(now):
-            self._roster.mark_unresponsive(record, now)
-        rotation.check_batteries(now)
-        entered, left, changed, left_asleep = self._membership.sync(now)
-        if self._routes and (entered or changed):
-            self._routes.follow_poses(now)
-        for name in left:
-            handover.dismiss(name)
-        for name in entered:
-            handover.admit(self._roster.records[name], revision, now)
-        self._update_sets(entered, changed, now)
-        if rotation.members != handover.wanted or left or entered:
-            handover.want(rotation.members, revision, now)
-        if self._rival_heard:
-            self._rival_heard = False
-            handover.expect_rival_orders(self._membership.listed, revision, now)
-        if left_asleep:
-            self._builder.repeat_soon()
-        if handover.confirmed:
-            rotation.confirm(now)
-        listed = self._membership.listed
-        extras = {name for name in rotation.extras if name in listed}
-        if self._discovery:
-            self._discovery.update(listed, left, self._partition.has_cover, now)
-            extras |= self._discovery.relays
-        handover.keep_awake(extras, revision, now)
+            if not self._outage.explains(record, now):
+                self._roster.mark_unresponsive(record, now)
+        self._rotation.check_batteries(now)
+        changes = self._follow_roster(revision, now)
+        sent_already = self._quick_repair.apply(changes.left)
+        self._update_sets(changes, bool(sent_already), now)
+        self._wake_active_set(changes, revision, now)
+        handover.keep_awake(self._extras(changes.left, now), revision, now)
         handover.release(listed, now)
-        retried = self._roster.due_for_wake_retry(now)
-        return self._builder.build(listed, retried, bool(entered or left), now)
+        partition = self._partition
+        sets = partition.sets() if partition.has_cover else ()
+        active_set = partition.place_of(self._rotation.number) if sets else 0
+        relisted = bool(changes.entered) or sent_already != set(changes.left)
+        return self._builder.build(sets, active_set, listed, relisted, now)
+
+    def later_deadline(self, record: SensorRecord, now: float) -> float:
+        """Until when to wait on for a status that is overdue; `now` if the sensor is dead."""
+        return self._outage.later_deadline(record, now)
 
     def set_slot(self, slot: float) -> None:
         """Change the longest turn, in seconds, the current one included."""
@@ -144,6 +153,11 @@ class Leadership:
     def close(self) -> None:
         """End early whatever is being planned on the executor."""
         self._partition.abandoned.set()
+
+    def end(self, now: float) -> None:
+        """The scheduler gives up the lead, or the rule changes."""
+        self._outage.stop_waiting(now)
+        self.close()
 
     def allow_for_pause(self, gap: float, now: float) -> None:
         """The scheduler was not called for the `gap` seconds up to `now`."""
@@ -158,11 +172,6 @@ class Leadership:
         """A copy of the living sensors' fields."""
         return self._partition.fields()
 
-    def _active_share(self) -> float:
-        partition = self._partition
-        place = partition.place_of(self._rotation.number) if partition.sets() else 0
-        return partition.shares()[place - 1] if place else 0.0
-
     def holes(self) -> shapely.Geometry:
         """What the living sensors cannot cover."""
         return self._partition.holes()
@@ -176,6 +185,7 @@ class Leadership:
             active_share=self._active_share(),
             generations=partition.generations,
             cut_off=partition.cut_off,
+            silent=frozenset(self._outage.silent),
             sensors=partition.sensors,
             has_cover=partition.has_cover,
             coverage=partition.coverage,
@@ -187,18 +197,56 @@ class Leadership:
             holes_key=partition.holes_key,
         )
 
-    def _update_sets(self, entered: list[str], changed: bool, now: float) -> None:
-        """Mend the active set or end its turn, and search for further sets."""
+    def _active_share(self) -> float:
+        partition = self._partition
+        place = partition.place_of(self._rotation.number) if partition.sets() else 0
+        return partition.shares()[place - 1] if place else 0.0
+
+    def _send_repair(self, repair: Repair, revision: int, now: float) -> Schedule | None:
+        """Wake the replacements of dead members. The next step, which is due at once, goes on."""
+        self.repairs += 1
+        listed = self._membership.listed.copy()
+        for name in repair.dead:
+            del listed[name]
+            self._handover.dismiss(name)
+        self._members = repair.members
+        self._handover.want(repair.members, revision, now)
+        active_set = repair.sets.index(repair.members) + 1
+        return self._builder.build(repair.sets, active_set, listed, True, now)
+
+    def _follow_roster(self, revision: int, now: float) -> Changes:
+        """Take joins, moves and deaths into the schedule and the partition."""
+        sets_before = self._partition.sets() if self._outage.under_way else ()
+        changes = self._membership.sync(now)
+        if self._routes and (changes.entered or changes.changed):
+            self._routes.follow_poses(now)
+        for name in changes.left:
+            self._handover.dismiss(name)
+        for name in changes.entered:
+            self._handover.admit(self._roster.records[name], revision, now)
+        if changes.left_asleep:
+            self._builder.repeat_soon()
+        if lost := self._outage.dismiss(changes.left):
+            self._former_sets.remember(lost, sets_before, now)
+        return changes
+
+    def _update_sets(self, changes: Changes, mended: bool, now: float) -> None:
+        """Mend the active set or end its turn, and search for further sets.
+
+        `mended` says that a quick repair has just been counted.
+        """
         partition, rotation, search = self._partition, self._rotation, self._search
+        changed, members = changes.changed, rotation.members
         if changed:
             self._changes += 1
-            self.repairs += partition.set_count < len(partition.numbers)
+            self.repairs += not mended and partition.set_count < len(partition.numbers)
             search.restart()
-        if self._recovery.concerns(entered, now):
-            rotation.reset()
-            changed = True
-            if self._recovery.restore(partition):
-                search.rest()
+        for memory in (self._recovery, self._former_sets):
+            if memory.should_restore(changes.entered, now):
+                rotation.reset()
+                changed = True
+                if memory.restore(partition):
+                    search.rest()
         if rotation.update(now):
             changed = True
             search.restart()
@@ -207,3 +255,34 @@ class Leadership:
             if rotation.apply_search_result(now):
                 search.restart()
                 search.run_slice(now)
+        if rotation.members != members:
+            self._quick_repair.prepare()
+
+    def _wake_active_set(self, changes: Changes, revision: int, now: float) -> None:
+        """Set the flags of the active set, with stand-ins for those members that are silent."""
+        handover, members, outage = self._handover, self._rotation.members, self._outage
+        relisted = changes.entered or changes.left
+        if outage.take_news(now) or members != self._members or changes.changed or relisted:
+            self._members = members
+            wanted = self._stand_ins.cover(members, outage.silent, now)
+            if wanted is None:
+                outage.stop_waiting(now)
+                wanted = members
+            handover.stop_awaiting(outage.silent)
+            if wanted != handover.wanted or relisted:
+                handover.want(wanted, revision, now)
+        if self._rival_heard:
+            self._rival_heard = False
+            handover.expect_rival_orders(self._membership.listed, revision, now)
+        if handover.confirmed:
+            self._rotation.confirm(now)
+
+    def _extras(self, left: list[str], now: float) -> set[str]:
+        """The listed sensors whose flag is to be set, though no handover waits for them."""
+        listed = self._membership.listed
+        extras = {name for name in self._rotation.extras if name in listed}
+        extras |= self._members - self._handover.wanted
+        if self._discovery:
+            self._discovery.update(listed, left, self._partition.has_cover, now)
+            extras |= self._discovery.relays
+        return extras

@@ -54,7 +54,7 @@ class Recovery:
         """The scheduler was not called for `gap` seconds, in which no sensor could be heard."""
         self._ends += paused_for(gap, self._status_timeout)
 
-    def concerns(self, entered: list[str], now: float) -> bool:
+    def should_restore(self, entered: list[str], now: float) -> bool:
         """Whether the sets should be restored, now that these sensors have entered the schedule."""
         if now > self._ends + self._roster.longest_check_in:
             self._from_statuses, self._former_sets, self._newcomers = False, {}, set()

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from sthga_ros.control.leader.handover import Handover
 from sthga_ros.control.messages import UNKNOWN, Schedule
 from sthga_ros.control.options import ControlSettings
+from sthga_ros.control.sensors.roster import Roster
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.planning.partition import Partition
 
@@ -24,13 +25,14 @@ class ScheduleBuilder:
     def __init__(
         self,
         partition: Partition,
+        roster: Roster,
         rotation: Rotation,
         handover: Handover,
         author: tuple[str, int],
         settings: ControlSettings,
     ) -> None:
         self._partition, self._rotation, self._handover = partition, rotation, handover
-        self._author, self._settings = author, settings
+        self._roster, self._author, self._settings = roster, author, settings
         self.revision = 0
         self.next_event = self._sent = -math.inf
         self._content: tuple[object, ...] = ()
@@ -45,19 +47,25 @@ class ScheduleBuilder:
         self.next_event = min(self.next_event, self._sent + self._settings.batch_period)
 
     def build(
-        self, listed: Iterable[str], retried: list[str], relisted: bool, now: float
+        self,
+        sets: tuple[frozenset[str], ...],
+        active_set: int,
+        listed: Iterable[str],
+        relisted: bool,
+        now: float,
     ) -> Schedule | None:
         """The schedule to send now, if any.
 
         Args:
+            sets: The cover sets; none if there is no cover.
+            active_set: The position of the active one among them, counted from 1; or 0.
             listed: The ids of the sensors that are planned with.
-            retried: Further ids, which are listed only to be told to wake.
             relisted: Whether `listed` has changed since the last call.
             now: The time, in seconds.
         """
         partition, handover = self._partition, self._handover
-        sets = partition.sets() if partition.has_cover else ()
-        active_set = partition.place_of(self._rotation.number) if sets else 0
+        # These are listed only to be told to wake.
+        retried = self._roster.due_for_wake_retry(now)
         bound = partition.upper_bound if sets else 0
         coverage, needed = partition.coverage, self._rotation.needed
         awake = {*handover.awake, *retried}

@@ -13,6 +13,9 @@ from sthga_ros.search.options import Budget
 _SLICE = 2_000
 # Seconds from one slice to the next.
 _INTERVAL = 0.002
+# Where evaluations are slow, slices are this many times shorter and as much more frequent, so
+# that the news of a death does not wait long for one to end.
+_SHORTENING = 5
 # Evaluations spent on finding sets without changing the active one.
 _EFFORT_BESIDE_ACTIVE_SET = 6_000
 
@@ -47,9 +50,12 @@ class SlicedSearch:
         freeze = can_freeze and self._fruitless < _EFFORT_BESIDE_ACTIVE_SET
         before = partition.set_count
         # Where an evaluation takes long, as on a fine grid, it counts as several.
-        allowed = min(_SLICE, limit - self._fruitless) * partition.evaluations_per_slice // _SLICE
+        per_slice = partition.evaluations_per_slice
+        parts = _SHORTENING if self._fruitless and per_slice < _SLICE else 1
+        effort = _SLICE // parts
+        allowed = min(effort, limit - self._fruitless) * per_slice // _SLICE
         if allowed > 0 or not before:
             partition.search(Budget(None, max(allowed, 0)), rotation.number if freeze else -1)
-            self._fruitless = 0 if partition.set_count > before else self._fruitless + _SLICE
+            self._fruitless = 0 if partition.set_count > before else self._fruitless + effort
         more = not partition.at_bound and self._fruitless < limit
-        self.next_event = now + _INTERVAL if more else math.inf
+        self.next_event = now + _INTERVAL / parts if more else math.inf

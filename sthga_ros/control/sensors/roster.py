@@ -26,6 +26,9 @@ _RECHARGED = 0.1
 # Looking up an enum's member is slow, and every status is compared with these.
 _SLEEP, _ACTIVE, _FAILED = map(int, (Mode.SLEEP, Mode.ACTIVE, Mode.FAILED))
 
+# Given an overdue sensor and the time, says until when to wait for it; that same time if not.
+LaterDeadline = Callable[[SensorRecord, float], float]
+
 
 class Roster:
     """Every sensor that has been heard lately. Bad entries are set aside with a warning.
@@ -57,6 +60,15 @@ class Roster:
     def has_changes(self) -> bool:
         """Whether `take_changed` would return anything."""
         return bool(self._changed)
+
+    @property
+    def changed(self) -> frozenset[str]:
+        """The ids that `take_changed` would return."""
+        return frozenset(self._changed)
+
+    def is_alive(self, sensor_id: str) -> bool:
+        """Whether the sensor is known, and has neither failed nor been silent for too long."""
+        return sensor_id in self.records and self.records[sensor_id].alive
 
     def take_changed(self) -> dict[str, None]:
         """The ids, as keys, that may have joined, moved, died or run low since the last call."""
@@ -168,8 +180,12 @@ class Roster:
     def resume_deadline(self, record: SensorRecord, at: float) -> None:
         """Have `expire` look `at` that time at a sensor whose deadline was put off for ever."""
         if record.deadline == math.inf:
-            record.deadline = at
-            self.next_check = min(self.next_check, at)
+            self.advance_deadline(record, at)
+
+    def advance_deadline(self, record: SensorRecord, at: float) -> None:
+        """Have `expire` look at a sensor no later than `at` that time."""
+        record.deadline = min(record.deadline, at)
+        self.next_check = min(self.next_check, at)
 
     def presume_asleep(self, record: SensorRecord, since: float) -> None:
         """Take it that a sensor which cannot be heard has obeyed an order to sleep at `since`."""
@@ -185,22 +201,18 @@ class Roster:
             if record.pose_filter:
                 record.pose_filter.forget_stamp()
 
-    def expire(
-        self, now: float, later_deadline: Callable[[SensorRecord, float], float] | None = None
-    ) -> None:
+    def expire(self, now: float, *later_deadlines: LaterDeadline) -> None:
         """Find the silent deaths, and forget those who have long been dead.
 
-        `later_deadline` is given each overdue sensor and `now`, and may allow it more time.
+        Each of `later_deadlines` in turn may allow an overdue sensor more time.
         """
         if now < self.next_check:
             return
         self.next_check = math.inf
         self.longest_check_in = 0.0
         for record in list(self.records.values()):
-            if later_deadline and record.alive and now >= record.deadline:
-                record.deadline = later_deadline(record, now)
             if record.alive and now >= record.deadline:
-                self._mark_dead(record, now)
+                self._judge_silence(record, later_deadlines, now)
             if record.alive:
                 self.next_check = min(self.next_check, record.deadline)
                 self.longest_check_in = max(self.longest_check_in, record.check_in)
@@ -208,6 +220,15 @@ class Roster:
                 self._forget(record.id)
         if self._dead:
             self.next_check = min(self.next_check, now + MEMORY)
+
+    def _judge_silence(
+        self, record: SensorRecord, later_deadlines: Iterable[LaterDeadline], now: float
+    ) -> None:
+        for later_deadline in later_deadlines:
+            if (deadline := later_deadline(record, now)) > now:
+                record.deadline = deadline
+                return
+        self._mark_dead(record, now)
 
     def _record(self, sensor_id: str, now: float) -> SensorRecord | None:
         if sensor_id in self.records:

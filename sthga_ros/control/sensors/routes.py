@@ -7,7 +7,7 @@ import math
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.radio_graph import NextHops, RadioGraph, relays_of
 from sthga_ros.control.sensors.record import SensorRecord, with_drift
-from sthga_ros.control.sensors.roster import Roster
+from sthga_ros.control.sensors.roster import LaterDeadline, Roster
 from sthga_ros.coverage.radio import Radio
 from sthga_ros.coverage.sensor import Sensor
 
@@ -46,6 +46,8 @@ class Routes:
         # Those whose silence a relay may have caused, and those who then got time to be heard.
         self._in_doubt: set[str] = set()
         self._given_time: set[str] = set()
+        # Those that are cut off, and whose reports have indeed stopped.
+        self._unheard: set[str] = set()
         self._poses_heard, self._next_rebuild = True, -math.inf
 
     def hear_poses(self) -> None:
@@ -57,6 +59,11 @@ class Routes:
         """Take a sensor's new status. Returns whether it has begun or ceased to be a relay."""
         self._in_doubt.discard(record.id)
         self._given_time.discard(record.id)
+        if record.id in self._unheard:
+            self._unheard.remove(record.id)
+            # A relay may have woken that has not said so yet, so one report proves no other link.
+            if record.id in self._cut_off_since:
+                self._cut_off_since[record.id] = record.heard
         if record.awake == (record.id in self.relays):
             return False
         self.next_event = -math.inf
@@ -71,11 +78,11 @@ class Routes:
         """Whether the sensor is known to have no path to the sink."""
         return sensor_id in self._cut_off_since
 
-    def expire(self, now: float) -> None:
+    def expire(self, now: float, *later_deadlines: LaterDeadline) -> None:
         """Have the roster find the silent deaths, except among those who cannot be heard."""
         if now >= self.next_event:
             self.update(now)
-        self._roster.expire(now, self._later_deadline)
+        self._roster.expire(now, self._later_deadline, *later_deadlines)
         if self._roster.has_changes:
             self.update(now)
 
@@ -123,7 +130,10 @@ class Routes:
         name, timeout = record.id, self._settings.status_timeout
         if name in self._cut_off_since:
             # One that went on reporting has a link that we do not know of, so its silence counts.
-            return now if record.heard > self._cut_off_since[name] + timeout else math.inf
+            if record.heard > self._cut_off_since[name] + timeout:
+                return now
+            self._unheard.add(name)
+            return math.inf
         reconnected = self._reconnected(record)
         if now < reconnected + timeout:
             return reconnected + timeout
@@ -169,3 +179,4 @@ class Routes:
         self._reconnected_at = {n: at for n, at in self._reconnected_at.items() if n in records}
         self._in_doubt &= records.keys()
         self._given_time &= records.keys()
+        self._unheard &= records.keys()

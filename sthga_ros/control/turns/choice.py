@@ -129,6 +129,11 @@ class Chooser:
         self._life.begin(cover)
         return max(self._energy.longest_turn(cover), self._life.shortest_turn)
 
+    def repair_costs(self, start: Array) -> Array:
+        """float64, by index: the costs by which `best_cover` would close a hole in `start`."""
+        too_deep = np.maximum(self.charges.depth - self._depth, 0)
+        return self._energy.costs(self._effort(start) + _PER_FLOOR_TOO_DEEP * too_deep)
+
     def best_cover(self, start: Array, hasty: bool) -> Array:
         """The best cover to use, keeping what it can of `start`.
 

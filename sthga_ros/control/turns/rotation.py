@@ -131,6 +131,10 @@ class Rotation:
             self._start(self.number, now)
         return False
 
+    def repair_costs(self) -> Array:
+        """float64, by index: what each sensor costs as a replacement. Ask as a turn begins."""
+        return self._chooser.repair_costs(self._chooser.indices(self.members))
+
     def life_left(self, now: float) -> float:
         """The most seconds for which a cover can still be kept awake; infinite if unknown."""
         return self._chooser.life_left(now)

@@ -68,6 +68,7 @@ class Health:
             'set_count': len(state.sets) if state.has_cover else 0,
             'upper_bound': state.upper_bound,
             'generations': state.generations,
+            'sensors_silent': len(state.silent),
             'repairs': state.repairs,
             'repair_time': _seconds(self.repair_time),
             'life_left': _seconds(state.life_left),
@@ -104,6 +105,8 @@ def _verdict(state: Snapshot, rule: CoverRule, sets_cut_off: list[int]) -> tuple
     unheard = f'No path to the sink from {_listed(state.cut_off)}' if state.cut_off else ''
     if not state.has_cover:
         return ERROR, '. '.join(filter(None, (_shortfall(state.coverage, rule), unheard)))
+    if state.silent:
+        return WARN, f'Covering for sensors that fell silent together: {_listed(state.silent)}'
     if unheard:
         return WARN, unheard
     if sets_cut_off:
