@@ -16,7 +16,7 @@ from sthga_ros.interfaces.prefixes import activate, entries, prefix_of, prepend 
 from sthga_ros.interfaces.steps import RosUnavailable, report, run_step  # noqa: E402
 
 STATE = ROOT / '.run'
-WARM_UP = "from sthga_ros.planning.warm import warm_up; warm_up('guided')"
+WARM_UP = "from sthga_ros.planning.warm import warm_up; warm_up('guided', walls=True)"
 
 USAGE = """\
 usage: ./run sim [name:=value ...]   the live simulation
@@ -89,7 +89,7 @@ def compile_search(venv: Path, environment: dict[str, str]) -> None:
     stamp = venv / 'compiled'
     if stamp.exists():
         return
-    report('compiling the search (once; about half a minute)')
+    report('compiling the search (once; about two minutes)')
     command = [venv / 'bin' / 'python', '-c', WARM_UP]
     try:
         run_step('compiling the search', [command], venv.with_name('compile.log'), environment)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -15,6 +17,7 @@ from sthga_ros.cli.console import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, print_jso
 from sthga_ros.resources import version
 
 COMMANDS = ('solve', 'check', 'explain', 'simulate', 'sim', 'generate')
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,7 +48,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit code."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Imports and kernels make many objects that never become garbage. Looking through them
+        # again and again, and once more at exit, would add a third to the time of a small solve.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An id that the terminal cannot show must not lose the result.
         sys.stdout.reconfigure(errors='backslashreplace')

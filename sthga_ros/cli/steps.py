@@ -41,6 +41,7 @@ def plan_site(
         seed=search.seed,
         best_effort=search.best_effort,
         parameters=parameters,
+        preload=False,
     )
     plan = planner.update(
         site.sensors, time_limit=search.time_limit, max_evaluations=search.max_evaluations or None

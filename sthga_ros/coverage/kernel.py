@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache, update_wrapper
+from functools import update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from sthga_ros.coverage.kernel_cache import cache_root, manage_loading
 from sthga_ros.coverage.numba_import import numba
 
 F = TypeVar('F', bound=Callable[..., Any])
@@ -61,15 +60,18 @@ class _Subroutine:
 
 
 def _cached(function: F, **options: str) -> F:
-    root = cache_root()
     previous = numba.config.CACHE_DIR
+    root = cache_root(previous)
     if root is not None:
         numba.config.CACHE_DIR = str(root / _digest(function.__module__))
     try:
         compiler = numba.njit(cache=root is not None, nogil=True, **_OPTIONS, **options)
-        return cast(F, compiler(function))
+        dispatcher = compiler(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if not numba.config.DISABLE_JIT:
+        manage_loading(dispatcher, root)
+    return cast(F, dispatcher)
 
 
 def _digest(name: str) -> str:
@@ -84,21 +86,3 @@ def _digest(name: str) -> str:
         text = Path(str(module.__file__)).read_bytes() + Path(__file__).read_bytes()
         _digests[name] = hashlib.sha256(text + ''.join(imported).encode()).hexdigest()[:16]
     return _digests[name]
-
-
-@cache
-def cache_root() -> Path | None:
-    """The first folder that we may write to. With none, every process compiles afresh."""
-    home = os.environ.get('XDG_CACHE_HOME') or os.path.expanduser('~/.cache')
-    shared = Path(os.environ.get('TMPDIR') or '/tmp') / f'sthga_ros-{os.getuid()}'
-    chosen = [Path(numba.config.CACHE_DIR)] if numba.config.CACHE_DIR else []
-    for folder in [*chosen, Path(home) / 'sthga_ros' / 'kernels', shared]:
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            # Cached kernels are code, so another user must not be able to plant them.
-            if folder != shared or folder.lstat().st_uid == os.getuid():
-                return folder
-        except OSError:
-            continue
-    return None

@@ -18,7 +18,7 @@ from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.plan import Plan
 from sthga_ros.planning.warm import warm_up
-from sthga_ros.search.options import ALGORITHMS, PAPER_EVALUATIONS, Budget, SthgaParameters
+from sthga_ros.search.options import ALGORITHMS, INCREMENTAL, PAPER_EVALUATIONS, Budget, SthgaParameters
 
 
 class Planner:
@@ -48,6 +48,8 @@ class Planner:
         links: Pairs of ids that hear each other, in place of `communication_range`.
         grid: 'refined' divides the cells that would hide a cover or a set, and 'paper' never does.
             'auto' is 'refined' unless `cell_size` is given.
+        preload: Whether to load every kernel now, so that no update waits for one. A program that
+            plans only once starts sooner without. A time limit never counts that wait.
 
     Attributes:
         rule: What counts as a cover, as the arguments above say.
@@ -75,6 +77,7 @@ class Planner:
         communication_range: float | None = None,
         links: Iterable[tuple[str, str]] | None = None,
         grid: str = 'auto',
+        preload: bool = True,
     ) -> None:
         if algorithm not in ALGORITHMS:
             raise ValueError(f'algorithm must be one of {", ".join(ALGORITHMS)}, not {algorithm!r}')
@@ -94,7 +97,8 @@ class Planner:
             links=links,
             grid=grid,
         )
-        warm_up(algorithm, self.rule.layout.walls is not None)
+        if preload or algorithm not in INCREMENTAL:
+            warm_up(algorithm, self.rule.layout.walls is not None)
         self._algorithm: str = algorithm
         self._best_effort: bool = best_effort
         self._partition: Partition = Partition(self.rule, algorithm, seed, parameters)

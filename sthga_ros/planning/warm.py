@@ -1,16 +1,11 @@
-"""Loads the kernels ahead of time, so that no time limit or repair ever pays for compiling."""
+"""Loads the kernels ahead of time, so that no repair ever waits for one."""
 
 from __future__ import annotations
 
-import contextlib
-import fcntl
-import time
-from collections.abc import Iterator
 from functools import cache
 
 import shapely
 
-from sthga_ros.coverage.kernel import cache_root
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
@@ -18,8 +13,6 @@ from sthga_ros.search.options import INCREMENTAL, Budget, SthgaParameters
 from sthga_ros.search.run import Run
 from sthga_ros.search.sthga import sthga
 from sthga_ros.search.transitions import Critical, Forward, Guided, Mixed
-
-_PATIENCE = 120.0
 
 
 @cache
@@ -32,38 +25,14 @@ def warm_up(algorithm: str, walls: bool = False) -> None:
     if algorithm not in INCREMENTAL:
         from sthga_ros.search import baselines
 
-        with _one_process_at_a_time():
-            baselines.prepare(algorithm)
+        baselines.prepare(algorithm)
     _rehearse()
     _rehearse_geometry()
     if walls:
         _rehearse_walls()
 
 
-@contextlib.contextmanager
-def _one_process_at_a_time() -> Iterator[None]:
-    """Processes that compile at once repeat each other's work, and can mix up numba's cache."""
-    root = cache_root()
-    if root is None:
-        yield
-        return
-    with open(root / 'lock', 'a') as lock:
-        # Not for ever: the holder may have been stopped. Some file systems have no locks.
-        give_up = time.monotonic() + _PATIENCE
-        while time.monotonic() < give_up:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                time.sleep(0.02)
-                continue
-            except OSError:
-                pass
-            break
-        yield
-
-
 @cache
-@_one_process_at_a_time()
 def _rehearse() -> None:
     """Run every kernel of `guided` and `paper` once, on a tiny site of each kind."""
     sensors = [Sensor(name, 0.5, 0.5, 8.0) for name in 'abc']
@@ -90,7 +59,6 @@ def _rehearse() -> None:
 
 
 @cache
-@_one_process_at_a_time()
 def _rehearse_geometry() -> None:
     """Run the kernels for sectors, borders and divided cells: two cameras share a triangle."""
     cameras = [Sensor(str(yaw), 0.3, 0.3, 8.0, yaw, 4.0) for yaw in (0.0, 3.0)]
@@ -98,7 +66,6 @@ def _rehearse_geometry() -> None:
 
 
 @cache
-@_one_process_at_a_time()
 def _rehearse_walls() -> None:
     room = shapely.box(0, 0, 1, 1)
     Partition(CoverRule(room, walls=room.boundary)).change([Sensor('a', 0.5, 0.5, 8.0)], ())

@@ -6,6 +6,7 @@ import math
 import time
 from dataclasses import dataclass
 
+from sthga_ros.coverage.kernel_cache import loading_seconds
 from sthga_ros.settings import Settings, setting
 
 ALGORITHMS = ('guided', 'paper', 'mcmcc', 'gamdsc', 'mip')
@@ -41,19 +42,19 @@ class Budget:
             raise ValueError(f'time_limit must be zero or more seconds, not {time_limit!r}')
         if max_evaluations is not None and not max_evaluations >= 0:
             raise ValueError(f'max_evaluations must be zero or more, not {max_evaluations!r}')
-        self._deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
+        self._deadline = math.inf if time_limit is None else _now() + time_limit
         self.max_evaluations = max_evaluations
         self.evaluations = self.generations = 0
 
     @property
     def seconds_left(self) -> float:
         """Seconds until the time limit; infinite without one."""
-        return max(0.0, self._deadline - time.perf_counter())
+        return max(0.0, self._deadline - _now())
 
     @property
     def spent(self) -> bool:
         """Whether either limit is reached."""
-        return self.allow(1) == 0 or time.perf_counter() >= self._deadline
+        return self.allow(1) == 0 or _now() >= self._deadline
 
     def allow(self, evaluations: int) -> int:
         """As many of `evaluations` as the limit on them leaves."""
@@ -66,3 +67,8 @@ class Budget:
         allowed = self.allow(evaluations)
         self.evaluations += allowed
         return allowed
+
+
+def _now() -> float:
+    """Seconds on a clock that stands still while a kernel is loaded or compiled."""
+    return time.perf_counter() - loading_seconds()

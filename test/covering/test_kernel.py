@@ -1,10 +1,13 @@
+import math
 import os
 import subprocess
 import sys
 
 import pytest
 
+from sthga_ros.search import options
 from sthga_ros.search.guided import guided_moves
+from sthga_ros.search.options import Budget
 
 SCRIPT = """
 import numpy
@@ -15,11 +18,11 @@ print(masks[0, 0], sum(fill_rectangle.stats.cache_hits.values()))
 """
 
 
-def run(**variables):
+def run(script=SCRIPT, **variables):
     environment = {name: value for name, value in os.environ.items() if name != 'NUMBA_CACHE_DIR'}
     environment.update({name: str(value) for name, value in variables.items()})
     return subprocess.check_output(
-        [sys.executable, '-c', SCRIPT], env=environment, text=True
+        [sys.executable, '-c', script], env=environment, text=True
     ).split()
 
 
@@ -30,9 +33,22 @@ def unwritable(tmp_path):
     return tmp_path / 'file' / 'folder'
 
 
-def test_kernels_are_cached_outside_the_install(tmp_path):
-    assert [run(XDG_CACHE_HOME=tmp_path) for _ in range(2)] == [['7', '0'], ['7', '1']]
+def test_a_cached_kernel_loads_without_the_compiler_and_outside_any_time_limit(tmp_path):
+    """This fails if numba renames the private method that `kernel_cache` calls."""
+    script = f"""import sys
+from sthga_ros.coverage.kernel_cache import loading_seconds
+{SCRIPT}
+print('numba.np.linalg' in sys.modules, loading_seconds() > 0)"""
+    compiled, loaded = (run(script, XDG_CACHE_HOME=tmp_path) for _ in range(2))
+    assert (compiled, loaded) == (['7', '0', 'True', 'True'], ['7', '1', 'False', 'True'])
     assert list(tmp_path.rglob('*.nbc'))
+
+
+def test_a_budget_stands_still_while_kernels_load(monkeypatch):
+    budget = Budget(0.0, None)
+    assert budget.spent
+    monkeypatch.setattr(options, 'loading_seconds', lambda: math.inf)
+    assert not budget.spent
 
 
 def test_without_a_home_the_cache_is_in_the_temporary_folder(tmp_path, unwritable):
