@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import time
 from typing import Any
 
@@ -11,13 +12,14 @@ from benchmarks.harness.live import require_ros
 
 GATEWAYS = 4
 SLOT = 5.0
+STALL = 12.0
 
 
 def run(bench: Bench) -> None:
     require_ros()
     from benchmarks.harness.live.stage import cpu_seconds, megabytes, open_stage
 
-    case, seconds = spread(bench.pick(10_000, 1000)), bench.pick(45, 2)
+    case, seconds = spread(bench.pick(10_000, 1000)), bench.pick(30, 2)
     listed: set[str] = set()
     lost: list[str] = []
     turns: set[int] = set()
@@ -58,5 +60,20 @@ def run(bench: Bench) -> None:
             ("each gateway's", ', '.join(shares[1:])),
             ("the scheduler's resident memory, MB", megabytes(scheduler)),
         ]
+        if not bench.quick:
+            sets = dict(zip(stage.schedule.sensor_ids, stage.schedule.cover_set, strict=True))
+            gateways[0].send_signal(signal.SIGSTOP)
+            try:
+                stage.wait(STALL)
+            finally:
+                gateways[0].send_signal(signal.SIGCONT)
+            revision = stage.schedule.revision
+            stage.wait(SLOT)
+            after = zip(stage.schedule.sensor_ids, stage.schedule.cover_set, strict=True)
+            stalled = f'after one gateway was stopped for {STALL:g} s'
+            rows += [
+                (f'new schedules in the {SLOT:g} s {stalled}', stage.schedule.revision - revision),
+                ('sensors in another set than before the stop', len(sets.items() - set(after))),
+            ]
     bench.table(('', 'measured'), rows)
-    bench.goal('False deaths, start-up included', len(lost), at_most=0)
+    bench.goal('False deaths, start-up and stop included', len(lost), at_most=0)

@@ -22,7 +22,7 @@ STAGES: list[tuple[dict[str, float], dict[str, bool]]] = [
 
 def run(bench: Bench) -> None:
     require_ros()
-    from benchmarks.harness.live.deaths import Death, Reaper
+    from benchmarks.harness.live.deaths import Death, DeathTimer
     from benchmarks.harness.live.stage import cpu_seconds, open_stage
 
     case, rounds, rest = spread(1000), bench.pick(150, 5), bench.pick(3.0, 0.5)
@@ -30,7 +30,7 @@ def run(bench: Bench) -> None:
     deaths: dict[str, list[Death]] = defaultdict(list)
     for parameters, victims in bench.pick(STAGES, STAGES[:2]):
         with open_stage() as stage:
-            table, reaper = stage.table(case.sensors), Reaper(stage, len(case.sensors))
+            table, timer = stage.table(case.sensors), DeathTimer(stage, len(case.sensors))
             if BARE in victims:
                 node = stage.start('.echo', sensors=table)
             else:
@@ -44,7 +44,7 @@ def run(bench: Bench) -> None:
             shares.append((cpu_seconds(node) - before) / rest)
             for _ in bench.progress(range(rounds)):
                 for label, active in victims.items():
-                    deaths[label].append(reaper.strike(active))
+                    deaths[label].append(timer.time_one(active))
     times = {label: [1000 * death.seconds for death in some] for label, some in deaths.items()}
     bare = median(times[BARE])
     bench.table(

@@ -23,7 +23,8 @@ def run(bench: Bench) -> None:
     rows, memory = [], []
     with open_stage() as stage:
         stage.on_schedule = lambda schedule: seen.update(schedule.sensor_ids)
-        scheduler = stage.scheduler(case, slot=1, max_sensors=MAX_SENSORS)
+        # So many silent deaths would pass for an outage at first, and fill up max_sensors.
+        scheduler = stage.scheduler(case, slot=1, max_sensors=MAX_SENSORS, outage_timeout=0)
         stage.until(lambda: stage.heard)
         stage.start('.crowd', sensors=stage.table(case.sensors), turnover=TURNOVER)
         stage.until(lambda: seen)

@@ -145,8 +145,8 @@ def test_a_sensor_that_sleeps_on_past_its_schedule_is_caught(monkeypatch):
     assert caught(4, 'without a valid order')
 
 
-def test_a_reserve_that_is_never_called_up_is_caught(monkeypatch):
-    monkeypatch.setattr(Membership, '_recall', lambda *_: False)
+def test_a_spent_sensor_that_is_not_used_to_close_a_hole_is_caught(monkeypatch):
+    monkeypatch.setattr(Membership, '_use_spent', lambda *_: False)
     assert caught(5, 'could be covered')
 
 

@@ -20,7 +20,7 @@ class Death(NamedTuple):
     at_bound: bool
 
 
-class Reaper:
+class DeathTimer:
     """Speaks in a sensor's name. The sensor's own next report brings it back."""
 
     def __init__(self, stage: Stage, count: int) -> None:
@@ -30,7 +30,7 @@ class Reaper:
             msg.SensorStatusArray, topics.STATUS, topics.REPORTS_OUT
         )
 
-    def strike(self, active: bool) -> Death:
+    def time_one(self, active: bool) -> Death:
         """Kill a member of the active set, or of a sleeping one, at a random moment."""
         stage = self._stage
         stage.wait(self._random.uniform(0.02, 0.12))

@@ -83,7 +83,7 @@ class Discovery:
 
     def _relays_due(self, listed: Collection[str], now: float) -> set[str]:
         """The relays for the tries that are due. The next tries are set for twice as late."""
-        hops = self._routes.graph.next_hops(self._routes.relays, listed)
+        hops = self._routes.next_hops(self._routes.relays, listed)
         relays: set[str] = set()
         for name in [name for name, one in self._tries.items() if now >= one.due]:
             wait = 2 * self._tries.pop(name).wait

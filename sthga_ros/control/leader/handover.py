@@ -62,7 +62,7 @@ class Handover:
         self.awake: dict[str, WakeOrder] = {}
         # The deadlines of those who have not answered: the wanted, and those wanted before.
         self._waiting: dict[str, float] = {}
-        self._passed_over: dict[str, float] = {}
+        self._formerly_waiting: dict[str, float] = {}
         # The orders whose deadline has been renewed after a pause.
         self._renewed: dict[str, WakeOrder] = {}
 
@@ -94,13 +94,13 @@ class Handover:
         """A sensor leaves the schedule."""
         self.awake.pop(sensor_id, None)
         self._waiting.pop(sensor_id, None)
-        self._passed_over.pop(sensor_id, None)
+        self._formerly_waiting.pop(sensor_id, None)
 
     def stop_awaiting(self, names: Iterable[str]) -> None:
         """These cannot be heard now. If they are wanted again, they get a whole time to answer."""
         for name in names:
             self._waiting.pop(name, None)
-            self._passed_over.pop(name, None)
+            self._formerly_waiting.pop(name, None)
 
     def expect_rival_orders(self, listed: Iterable[str], revision: int, now: float) -> None:
         """Another scheduler may still be sending. Keep awake all sensors that might obey it.
@@ -121,8 +121,10 @@ class Handover:
     def want(self, members: Iterable[str], revision: int, now: float) -> None:
         """Wake these sensors, so that they can relieve all others."""
         self.wanted = frozenset(members)
-        before, self._waiting = self._passed_over | self._waiting, {}
-        self._passed_over = {name: due for name, due in before.items() if name not in self.wanted}
+        before, self._waiting = self._formerly_waiting | self._waiting, {}
+        self._formerly_waiting = {
+            name: due for name, due in before.items() if name not in self.wanted
+        }
         order = WakeOrder(revision, now)
         for name in sorted(self.wanted):
             self.awake.setdefault(name, order)
@@ -164,12 +166,12 @@ class Handover:
         paused = paused_for(gap, self._answer_time)
         if not paused:
             return
-        for deadlines in (self._waiting, self._passed_over):
+        for deadlines in (self._waiting, self._formerly_waiting):
             for name in deadlines:
                 deadlines[name] += paused
                 if self._renewed.get(name) != self.awake[name]:
                     deadlines[name] = max(deadlines[name], now + self._answer_time)
-        self._renewed = {name: self.awake[name] for name in self._waiting | self._passed_over}
+        self._renewed = {name: self.awake[name] for name in self._waiting | self._formerly_waiting}
 
     def overdue(self, now: float) -> list[SensorRecord]:
         """The wanted sensors whose time to answer is up."""
@@ -192,7 +194,7 @@ class Handover:
     def release(self, listed: Container[str], now: float) -> None:
         """Clear the flags of all other `listed` sensors, if the wanted set has confirmed."""
         if not self._waiting and now >= self._earliest_release:
-            self.holding, self._passed_over = False, {}
+            self.holding, self._formerly_waiting = False, {}
             if len(self.awake) > len(self.wanted):
                 self._send_to_sleep(self.wanted | self._kept, now)
         if self._relay_release and not self.holding:

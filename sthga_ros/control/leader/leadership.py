@@ -226,7 +226,7 @@ class Leadership:
             self._handover.admit(self._roster.records[name], revision, now)
         if changes.left_asleep:
             self._builder.repeat_soon()
-        if lost := self._outage.dismiss(changes.left):
+        if lost := self._outage.dismiss(changes.left, now):
             self._former_sets.remember(lost, sets_before, now)
         return changes
 

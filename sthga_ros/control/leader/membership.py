@@ -13,7 +13,7 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.planning.partition import Partition
 
 # Seconds for which sensors are left out when the site has outgrown a limit.
-_REFUSAL = 60.0
+_EXCLUSION = 60.0
 
 
 class Changes(NamedTuple):
@@ -36,8 +36,8 @@ class Changes(NamedTuple):
 class Membership:
     """Decides which sensors are listed in the schedule, and which of those are in the partition.
 
-    A listed sensor whose battery is spent is held in reserve, outside the partition, until it
-    is needed to close a hole.
+    A listed sensor whose battery is spent is kept out of the partition until it is needed
+    to close a hole.
 
     Attributes:
         listed: The sensors in the schedule, by id.
@@ -51,8 +51,8 @@ class Membership:
         self._settings, self._warnings = settings, warnings
         self.listed: dict[str, Sensor] = {}
         self.next_event = math.inf
-        self._reserve: dict[str, SensorRecord] = {}
-        self._recalled: dict[str, SensorRecord] = {}
+        self._spent: dict[str, SensorRecord] = {}
+        self._spent_in_use: dict[str, SensorRecord] = {}
         self._waiting = dict.fromkeys(roster.records)
         self._next_batch = -math.inf
 
@@ -70,7 +70,9 @@ class Membership:
             self._relist(name, batch, now)
         entered = [name for name, was in was_listed.items() if not was and name in self.listed]
         left = [name for name, was in was_listed.items() if was and name not in self.listed]
-        changed = self._deploy([name for name in was_listed if name in self.listed], left, now)
+        changed = self._update_partition(
+            [name for name in was_listed if name in self.listed], left, now
+        )
         self.next_event = min(map(self._due, self._waiting), default=math.inf)
         unlisted = (self._roster.records.get(name) for name in names if name not in self.listed)
         asleep = any(record and record.alive and not record.awake for record in unlisted)
@@ -82,7 +84,7 @@ class Membership:
         record = self._roster.records.get(name)
         sensor = record.usable(now) if record else None
         if sensor is None or not self._roster.is_believable(sensor, now):
-            for group in (self.listed, self._reserve, self._recalled):
+            for group in (self.listed, self._spent, self._spent_in_use):
                 group.pop(name, None)
             if record and record.alive and now < record.excluded_until:
                 self._waiting[name] = None
@@ -94,23 +96,23 @@ class Membership:
         else:
             self._waiting[name] = None
 
-    def _deploy(self, names: list[str], left: list[str], now: float) -> bool:
-        """Put these listed sensors in the partition or in reserve. Returns whether it changed."""
+    def _update_partition(self, names: list[str], left: list[str], now: float) -> bool:
+        """Add these listed sensors unless they are spent. Returns whether anything changed."""
         records = [self._roster.records[name] for name in names]
         fit = [self.listed[record.id] for record in records if not record.spent]
         spent = {record.id: record for record in records if record.spent}
         for sensor in fit:
-            self._reserve.pop(sensor.id, None)
-            self._recalled.pop(sensor.id, None)
+            self._spent.pop(sensor.id, None)
+            self._spent_in_use.pop(sensor.id, None)
         if any(sensor.id not in self._partition for sensor in fit):
             # A newcomer may relieve those who are running on their last charge.
-            spent.update(self._recalled)
-            self._recalled = {}
-        moved = [self.listed[name] for name in spent if name in self._recalled]
-        retired = [name for name in spent if name not in self._recalled]
-        self._reserve.update({name: spent[name] for name in retired})
-        changed = self._apply(fit + moved, left + retired, now)
-        return self._recall(now) or changed
+            spent.update(self._spent_in_use)
+            self._spent_in_use = {}
+        moved = [self.listed[name] for name in spent if name in self._spent_in_use]
+        withdrawn = [name for name in spent if name not in self._spent_in_use]
+        self._spent.update({name: spent[name] for name in withdrawn})
+        changed = self._apply(fit + moved, left + withdrawn, now)
+        return self._use_spent(now) or changed
 
     def _due(self, name: str) -> float:
         record = self._roster.records.get(name)
@@ -126,20 +128,20 @@ class Membership:
                 others = (
                     self.listed[name] for name in self._partition.sensors.keys() - set(removed)
                 )
-                suspects = sorted(added or others, key=lambda sensor: (sensor.reach, sensor.id))
-                if not suspects:
+                candidates = sorted(added or others, key=lambda sensor: (sensor.reach, sensor.id))
+                if not candidates:
                     raise
-                refused = [sensor.id for sensor in suspects[: (len(suspects) + 1) // 2]]
+                refused = [sensor.id for sensor in candidates[: (len(candidates) + 1) // 2]]
                 self._warnings.warn('limit', f'Set aside {len(refused)} sensors: {error}', now)
                 for name in refused:
-                    self._roster.exclude(self._roster.records[name], now + _REFUSAL)
-                added, removed = suspects[len(refused) :] if added else [], removed + refused
+                    self._roster.exclude(self._roster.records[name], now + _EXCLUSION)
+                added, removed = candidates[len(refused) :] if added else [], removed + refused
 
-    def _recall(self, now: float) -> bool:
+    def _use_spent(self, now: float) -> bool:
         """Bring back the spent sensors that can close a hole. They run until they are empty."""
-        if not self._reserve or self._partition.has_cover:
+        if not self._spent or self._partition.has_cover:
             return False
-        helpers = self._partition.fillers([self.listed[name] for name in self._reserve])
-        for sensor in helpers:
-            self._recalled[sensor.id] = self._reserve.pop(sensor.id)
-        return self._apply(helpers, [], now)
+        needed = self._partition.fillers([self.listed[name] for name in self._spent])
+        for sensor in needed:
+            self._spent_in_use[sensor.id] = self._spent.pop(sensor.id)
+        return self._apply(needed, [], now)

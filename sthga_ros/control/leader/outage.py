@@ -80,10 +80,13 @@ class Outage:
         self.next_event = math.inf
         return True
 
-    def dismiss(self, left: Iterable[str]) -> list[str]:
+    def dismiss(self, left: Iterable[str], now: float) -> list[str]:
         """Note that these sensors have left the schedule. Returns those that were in an outage."""
         lost = [name for name in left if self._ends.pop(name, None) is not None]
-        self.silent.difference_update(lost)
+        if lost:
+            self.silent.difference_update(lost)
+            # While sensors really die in such numbers, there is no use in waiting for the next.
+            self._waits_from = max(self._waits_from, now + self._settings.status_timeout)
         return lost
 
     def stop_waiting(self, now: float) -> None:

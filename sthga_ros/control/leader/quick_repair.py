@@ -54,7 +54,7 @@ class QuickRepair:
             len(partition) >= LEAST_SENSORS
             and self._rotation.number
             and partition.algorithm == 'guided'
-            and not (partition.rule.connected or self._roster.longest_check_in)
+            and not partition.rule.connected
         ):
             self._ids = partition.ids
             self._costs = self._rotation.repair_costs()[: len(self._ids)]
@@ -65,7 +65,7 @@ class QuickRepair:
         if self._repair or self._ids is None or self._ids is not partition.ids:
             return None
         dead = roster.changed
-        if not (dead and dead <= rotation.members) or roster.longest_check_in:
+        if not (dead and dead <= rotation.members):
             return None
         if any(map(roster.is_alive, dead)) or now >= rotation.next_event or not partition.has_cover:
             return None
@@ -100,7 +100,12 @@ class QuickRepair:
         cover = complete_cover(partition, survivors, costs)
         if costs[cover].max(initial=0.0) >= _PROHIBITIVE:
             return frozenset()
-        return frozenset([partition.ids[index] for index in cover.tolist()])
+        members = frozenset([partition.ids[index] for index in cover.tolist()])
+        # How long a sleeper's radio stays off is not in the costs, since it changes all the time.
+        records = self._roster.records
+        if any(records[name].check_in for name in members - self._rotation.members):
+            return frozenset()
+        return members
 
     def _sets_with(self, members: frozenset[str]) -> tuple[frozenset[str], ...] | None:
         """The sets with this active one, and without those that it has taken a member from."""

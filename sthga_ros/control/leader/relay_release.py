@@ -33,7 +33,7 @@ class RelayRelease:
     def may_sleep(self, relieved: Set[str], staying: Set[str], now: float) -> Set[str]:
         """Those of the `relieved` that carry nobody's reports. They count as told at `now`."""
         awake = self._routes.relays
-        hops = self._routes.graph.next_hops(staying & awake, relieved & awake)
+        hops = self._routes.next_hops(staying & awake, relieved & awake)
         answering = (name for name, told in self._told.items() if now < told + self._round_trip)
         needed: set[str] = set()
         for name in {*relieved, *staying, *answering} & awake:

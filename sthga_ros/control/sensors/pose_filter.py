@@ -72,6 +72,11 @@ class PoseFilter:
         self.sensor = dataclasses.replace(self.sensor, margin=margin)
         return shift
 
+    @property
+    def stopped_at(self) -> float:
+        """When a moving sensor counts as stopped, unless another move is heard first."""
+        return self.motion.stopped_at
+
     def stop(self) -> None:
         """Give back the margin of a sensor that has stopped moving."""
         self.motion.stop()

@@ -85,7 +85,7 @@ class Roster:
             if record is None or not self.is_believable(pose, now):
                 continue
             if are_apart(seen.setdefault(pose.id, pose), pose):
-                self._dispute(record, now)
+                self._exclude_shared_id(record, now)
             self._locate(record, pose, stamp, now)
 
     def hear_status(self, status: Status, stamp: float, now: float) -> SensorRecord | None:
@@ -112,7 +112,7 @@ class Roster:
             self._mark_alive(record, now)
         if report.endurance >= 0 or record.spent:
             self._judge_battery(record, now)
-        if record.pose_filter and now >= record.pose_filter.motion.stopped_at:
+        if record.pose_filter and now >= record.pose_filter.stopped_at:
             record.pose_filter.stop()
             self._changed[record.id] = None
         return record
@@ -292,11 +292,11 @@ class Roster:
         if jitter:
             self._jitter += (jitter - self._jitter) / 8
         if record.pose_filter.jumps_back > max(jumps_back, 1):
-            self._dispute(record, now)
+            self._exclude_shared_id(record, now)
         if record.pose_filter.sensor is not before:
             self._changed[record.id] = None
 
-    def _dispute(self, record: SensorRecord, now: float) -> None:
+    def _exclude_shared_id(self, record: SensorRecord, now: float) -> None:
         self.exclude(record, now + 2 * self._settings.status_timeout)
         self._warnings.warn('dispute', f'Set aside {record.id!r}: two places claim that id', now)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.control.radio_graph import NextHops, RadioGraph, relays_of
@@ -28,7 +29,6 @@ class Routes:
 
     Attributes:
         radio: As given.
-        graph: The links among all sensors whose pose is known, living or not.
         relays: The living sensors that last reported ACTIVE.
         next_event: When `update` next has work to do.
     """
@@ -36,7 +36,8 @@ class Routes:
     def __init__(self, radio: Radio, roster: Roster, settings: ControlSettings) -> None:
         self.radio, self._roster, self._settings = radio, roster, settings
         self._sensors: list[Sensor] = []
-        self.graph = RadioGraph(radio, [])
+        # The links among all sensors whose pose is known, living or not.
+        self._graph = RadioGraph(radio, [])
         self.relays: set[str] = set()
         self.next_event = -math.inf
         self._hops: NextHops = {}
@@ -74,6 +75,10 @@ class Routes:
         for record in self._roster.records.values():
             self._roster.resume_deadline(record, now + self._settings.status_timeout)
 
+    def next_hops(self, *relays: Iterable[str]) -> NextHops:
+        """The paths that there would be if these ids forwarded. See `RadioGraph.next_hops`."""
+        return self._graph.next_hops(*relays)
+
     def is_cut_off(self, sensor_id: str) -> bool:
         """Whether the sensor is known to have no path to the sink."""
         return sensor_id in self._cut_off_since
@@ -100,7 +105,7 @@ class Routes:
         self.next_event = self._next_rebuild if self._poses_heard else math.inf
         self.relays = {name for name, record in records.items() if record.alive and record.awake}
         self._relay_since = {name: self._relay_since.get(name, now) for name in self.relays}
-        self._hops = hops = self.graph.next_hops(self.relays)
+        self._hops = hops = self._graph.next_hops(self.relays)
         before = self._cut_off_since
         self._cut_off_since = {
             s.id: before.get(s.id, now) for s in self._sensors if s.id not in hops
@@ -172,10 +177,10 @@ class Routes:
             return
         self._next_rebuild = now + self._settings.batch_period
         try:
-            self.graph, self._sensors = RadioGraph(self.radio, sensors), sensors
+            self._graph, self._sensors = RadioGraph(self.radio, sensors), sensors
         except ValueError:
             # The planner meets the same limit and warns of it. Every silence then counts.
-            self.graph, self._sensors = RadioGraph(self.radio, []), []
+            self._graph, self._sensors = RadioGraph(self.radio, []), []
         self._reconnected_at = {n: at for n, at in self._reconnected_at.items() if n in records}
         self._in_doubt &= records.keys()
         self._given_time &= records.keys()

@@ -145,6 +145,15 @@ def test_a_few_silent_sensors_are_dead_after_the_usual_timeout(count, settings):
     assert fleet.schedule.index.keys() == set(NAMES[count:])
 
 
+def test_a_steady_stream_of_silent_deaths_is_waited_for_only_at_first():
+    fleet = Gateways(outage_timeout=3, outage_size=4)
+    for second in range(20):
+        fleet.silent = set(NAMES[: 4 * second])
+        fleet.run(1)
+    assert not fleet.scheduler.snapshot().silent
+    assert fleet.schedule.index.keys() == set(NAMES[4 * 15 :])
+
+
 def test_a_new_rule_does_not_count_on_the_silent():
     fleet = Gateways()
     fleet.silent = SCATTERED

@@ -1,4 +1,4 @@
-"""A share of the area, required targets and connected sets, in the scheduler node."""
+"""A share, required targets, connected sets and the search, as the scheduler node shows them."""
 
 import shapely
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -89,3 +89,12 @@ def test_measured_links_tell_which_sets_and_sensors_are_cut_off(live, tmp_path):
     live.scheduler(**site, connected=True)
     live.expect_report(set_count='2', message='No path to the sink from west2')
     live.until(lambda: members(live.schedule, 1) | members(live.schedule, 2) == heard)
+
+
+def test_the_diagnostics_count_the_generations_of_a_search_that_falls_short_of_the_bound(live):
+    # Each senses two of the three targets, so the bound is 2 and there is only one set.
+    places = [(5, 0), (2.5, 4.5), (7.5, 4.5)]
+    Handmade(live.node, [Sensor(f's{n}', x, y, 6.0) for n, (x, y) in enumerate(places)])
+    live.scheduler(targets='[[0, 0], [10, 0], [5, 9]]')
+    live.expect_report(set_count='1', upper_bound='2')
+    live.until(lambda: int(live.report['generations']) > 0)
