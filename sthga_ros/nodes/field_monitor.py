@@ -20,6 +20,7 @@ from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.common.site_source import SiteSource
 from sthga_ros.nodes.options import ListenerSettings, MonitorSettings
+from sthga_ros.nodes.orders.listening import listen_to_compact
 from sthga_ros.nodes.simulated.commentary import Commentary
 from sthga_ros.simulation.meter import CoverageMeter
 
@@ -49,6 +50,7 @@ class FieldMonitor(Node):
         listen = topics.REPORTS_IN_BEST_EFFORT
         self.create_subscription(msg.SensorPoseArray, topics.POSE, self._hear_poses, listen)
         self.create_subscription(msg.SensorStatusArray, topics.STATUS, self._hear_statuses, listen)
+        listen_to_compact(self, self._hear_poses, self._hear_statuses)
         every(self, _SAMPLE_PERIOD, self._sample)
 
     def destroy_node(self) -> None:

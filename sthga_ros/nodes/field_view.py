@@ -15,6 +15,7 @@ from sthga_ros.nodes.common import convert, runtime, topics
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.site_source import SiteSource
 from sthga_ros.nodes.options import ListenerSettings
+from sthga_ros.nodes.orders.listening import listen_to_compact
 from sthga_ros.views.live.frame import Painter, indexed
 from sthga_ros.views.live.gif import Recording
 from sthga_ros.views.live.state import LiveField
@@ -53,6 +54,7 @@ class FieldView(Node):
         reports = topics.REPORTS_IN_BEST_EFFORT
         self.create_subscription(msg.SensorPoseArray, topics.POSE, self._hear_poses, reports)
         self.create_subscription(msg.SensorStatusArray, topics.STATUS, self._hear_statuses, reports)
+        listen_to_compact(self, self._hear_poses, self._hear_statuses)
         self.create_subscription(msg.Schedule, topics.SCHEDULE, self._hear_schedule, topics.LATCHED)
         self.create_subscription(msg.Holes, topics.HOLES, self._hear_holes, topics.LATCHED)
         runtime.every(self, _TICK, self._tick)

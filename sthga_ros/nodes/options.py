@@ -39,6 +39,9 @@ class SchedulerSettings(MapSettings):
     """The scheduler node's own settings."""
 
     autostart: bool = setting(True, 'Configure and activate without a lifecycle manager.')
+    max_order_topics: int = setting(
+        1000, 'The most sensors that get orders on a ROS topic of their own.', 0
+    )
 
 
 @dataclass(frozen=True)

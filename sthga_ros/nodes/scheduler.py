@@ -54,8 +54,7 @@ class SchedulerNode(LifecycleNode):
         """Start listening, and lead unless another scheduler does."""
         try:
             with self._changing:
-                frame_id = self._settings.frame_id
-                self._worker = Worker(self, self._configuration, frame_id, self._outbox)
+                self._worker = Worker(self, self._configuration, self._settings, self._outbox)
         except Exception as error:  # rclpy would swallow it without a word.
             self.get_logger().error(f'Cannot activate: {error!r}')
             return TransitionCallbackReturn.FAILURE

@@ -14,6 +14,7 @@ from sthga_ros.nodes.common.gateway import Gateway
 from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import run
 from sthga_ros.nodes.options import SensorSettings
+from sthga_ros.nodes.orders.gateway import OrderGateway
 from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.drive import Drive
 from sthga_ros.simulation.options import DeviceSettings
@@ -32,7 +33,11 @@ class SensorNode(Node):
             own.id or self.get_name(), own.x, own.y, own.range, own.yaw, own.field_of_view
         )
         following, hardware = declare(self, FollowerSettings), declare(self, DeviceSettings)
-        self._gateway = Gateway(self, following, own.frame_id)
+        self._gateway = (
+            OrderGateway(self, following)
+            if hardware.orders
+            else Gateway(self, following, own.frame_id)
+        )
         now, drive = self._gateway.time.now(), None
         if hardware.speed:
             box = (own.x - own.range, own.y - own.range, own.x + own.range, own.y + own.range)

@@ -21,6 +21,7 @@ from sthga_ros.nodes.common.parameters import declare
 from sthga_ros.nodes.common.runtime import NodeTime, every, interruptible, run
 from sthga_ros.nodes.common.site_source import log_notes
 from sthga_ros.nodes.options import FieldSettings
+from sthga_ros.nodes.orders.gateway import OrderGateway
 from sthga_ros.nodes.simulated.commentary import Commentary, say
 from sthga_ros.simulation.device import SimulatedSensor, build_devices, draw_endurance
 from sthga_ros.simulation.multihop import MultiHop
@@ -87,8 +88,8 @@ class SensorField(Node):
         if radio and rule['connected']:
             self._network = MultiHop(radio)
             self._find_paths()
-        self._gateway_of: dict[str, Gateway] = {}
-        self._gateways: list[Gateway] = []
+        self._gateway_of: dict[str, Gateway | OrderGateway] = {}
+        self._gateways: list[Gateway | OrderGateway] = []
         self._offer('~/kill', SimulatedSensor.kill)
         self._offer('~/revive', SimulatedSensor.revive)
 
@@ -101,7 +102,7 @@ class SensorField(Node):
         for body in self._bodies.values():
             if not (shared and self._gateways):
                 node = self if shared else self._node_for(body.id, names)
-                gateway = Gateway(node, self._following, self._settings.frame_id, self._time)
+                gateway = self._gateway_on(node)
                 self._gateways.append(gateway)
                 if node is not self:
                     yield node
@@ -119,6 +120,11 @@ class SensorField(Node):
             self._commentary.conclude(self._endurance if comparable else {})
         super().destroy_node()
 
+    def _gateway_on(self, node: Node) -> Gateway | OrderGateway:
+        if self._device.orders:
+            return OrderGateway(node, self._following, self._time)
+        return Gateway(node, self._following, self._settings.frame_id, self._time)
+
     def _node_for(self, sensor_id: str, taken: set[str]) -> Node:
         name = 'sensor_' + re.sub('[^A-Za-z0-9]+', '_', sensor_id).strip('_')[:64]
         while name in taken:
@@ -126,7 +132,13 @@ class SensorField(Node):
         taken.add(name)
         remaps = [
             word
-            for topic in (topics.POSE, topics.STATUS, topics.SCHEDULE)
+            for topic in (
+                topics.POSE,
+                topics.STATUS,
+                topics.SCHEDULE,
+                topics.COMPACT_POSE,
+                topics.COMPACT_STATUS,
+            )
             for word in ('-r', f'{topic}:={self.resolve_topic_name(topic)}')
         ]
         # Services and a log topic for each would multiply the cost of discovery.

@@ -35,6 +35,7 @@ class SimulatedSensor:
         powered: Whether it is ACTIVE or on its way there.
         wake_ups: How often it has been woken.
         stuck: Set this to make it ignore orders to wake.
+        takes_orders: Whether it takes orders of its own, in place of the schedule.
         clock_rate: The seconds that its own clock counts in a true second.
         recharging: Whether it has run empty and will start again once it has some charge.
     """
@@ -56,7 +57,7 @@ class SimulatedSensor:
         self.gauge = SimulatedGauge(max(endurance, 0.0), settings, parts)
         self._next_fix = now if drive else math.inf
         self.wake_ups = 0
-        self.stuck = False
+        self.stuck, self.takes_orders = False, settings.orders
         self.revive(now)
 
     @property

@@ -24,6 +24,7 @@ from sthga_ros.search.options import INCREMENTAL
 from sthga_ros.simulation.device import build_devices, draw_endurance
 from sthga_ros.simulation.meter import CoverageMeter
 from sthga_ros.simulation.options import POLICIES, DeviceSettings, LifeSettings, NetworkSettings
+from sthga_ros.simulation.orders import OrderWorld
 from sthga_ros.simulation.outcome import Life, LifeLog
 from sthga_ros.simulation.policies import FixedPartition, FreshSolve
 from sthga_ros.simulation.quiet import QuietTime
@@ -90,7 +91,8 @@ def simulate(
     period = timing.report_period(bound, endurance)
     following = FollowerSettings(NEVER if policy == 'awake' else period, scenario.settings.check_in)
     log, radio = LifeLog(meter), rule.radio if rule.connected else None
-    world = World((), following, NetworkSettings(), scenario.seed, log, radio)
+    kind = OrderWorld if scenario.device.orders else World
+    world = kind((), following, NetworkSettings(), scenario.seed, log, radio)
     quiet = QuietTime(world, following)
     scheduler = _scheduler(scenario, rule, policy, timing.control_settings(period), quiet)
     if policy != 'awake':

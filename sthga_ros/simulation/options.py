@@ -61,6 +61,9 @@ class DeviceSettings(Settings):
     speed: float = setting(
         0.0, 'Every sensor drives straight at this many metres per second, and bounces.', 0.0
     )
+    orders: bool = setting(
+        False, 'Each sensor takes orders of its own, as a microcontroller does, not the schedule.'
+    )
 
     @property
     def counts_down(self) -> bool:

@@ -22,7 +22,8 @@ class OrderWorld(World):
     """A `World` in which each scheduler serves orders, as its node does.
 
     Attributes:
-        takes_orders: The ids of the sensors that do. Add an id before booting its sensor.
+        takes_orders: The ids of the sensors that do. An id is added when its sensor boots, if the
+            sensor's settings have `orders`. For any other sensor, add it before that.
     """
 
     def __init__(
@@ -44,6 +45,8 @@ class OrderWorld(World):
 
     def boot(self, device: SimulatedSensor, follower: Follower | None = None) -> None:
         """Add a sensor, or restart one with no memory of any order and with a new clock."""
+        if device.takes_orders:
+            self.takes_orders.add(device.id)
         if follower is None and device.id in self.takes_orders:
             own = OrderFollower(device.id, self._following, self._first_tokens.getrandbits(32))
             # It has the same methods, for other messages.

@@ -12,6 +12,8 @@ from sthga_ros.simulation.options import DeviceSettings, LifeSettings, NetworkSe
 
 # A report period, in seconds, for sensors that need to report only their changes.
 NEVER = 1e7
+# No order holds for more than two weeks, and a schedule is valid for ten periods.
+_LONGEST_WITH_ORDERS = 86_400.0
 # The accepted chance that loss alone makes a timeout run out.
 _RISK = 1e-6
 # About how many reports a life may take, unless the batteries are too small for so long a period.
@@ -36,7 +38,8 @@ class Timing:
             return self.life.report_period or 1.0
         usual = statistics.median(endurance.values())
         if not self._can_go_unnoticed:
-            return max(usual / 20, 0.01) if self.device.sleep_drain else NEVER
+            period = max(usual / 20, 0.01) if self.device.sleep_drain else NEVER
+            return min(period, _LONGEST_WITH_ORDERS) if self.device.orders else period
         # The lead is three periods, and every battery that decides the life loses that much.
         share = 1 / 500 if self.device.hides_deaths or self.device.recharge else 1 / 100
         longest = min(usual * share, self.life.check_in / 10 or math.inf)

@@ -4,6 +4,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 POSE = 'sensors/pose'
 STATUS = 'sensors/status'
+COMPACT_POSE = 'sensors/compact_pose'
+COMPACT_STATUS = 'sensors/compact_status'
 SCHEDULE = 'schedule'
 HOLES = 'holes'
 MARKERS = 'markers'
@@ -11,6 +13,8 @@ COVERAGE = 'coverage'
 DIAGNOSTICS = '/diagnostics'
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Not latched: a sensor that subscribes late gets a new order, in answer to its next status.
+ORDERS = QoSProfile(depth=1)
 REPORTS_OUT = QoSProfile(depth=200)
 # Every sensor of a fleet may answer one schedule in the same instant.
 REPORTS_IN = QoSProfile(depth=4000)

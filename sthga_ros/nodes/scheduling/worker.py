@@ -19,6 +19,8 @@ from sthga_ros.control.options import ControlSettings
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.nodes.common import topics
 from sthga_ros.nodes.common.runtime import NodeTime
+from sthga_ros.nodes.options import SchedulerSettings
+from sthga_ros.nodes.orders.server import OrderServer
 from sthga_ros.nodes.scheduling.inbox import MAX_MESSAGES, Inbox
 from sthga_ros.nodes.scheduling.outbox import Outbox
 from sthga_ros.nodes.scheduling.reader import Reader
@@ -50,14 +52,14 @@ class Worker:
     Args:
         node: The node to subscribe and to log on.
         configuration: The one to start with.
-        frame_id: The frame that poses must be in.
+        settings: The node's own.
         outbox: For this thread alone, until `stop` has returned.
     """
 
     def __init__(
-        self, node: Node, configuration: Configuration, frame_id: str, outbox: Outbox
+        self, node: Node, configuration: Configuration, settings: SchedulerSettings, outbox: Outbox
     ) -> None:
-        self._node, self._frame_id, self._outbox = node, frame_id, outbox
+        self._node, self._settings, self._outbox = node, settings, outbox
         self._wanted = configuration
         self._working = threading.Lock()
         self._time = NodeTime(node)
@@ -68,6 +70,8 @@ class Worker:
         reports = (topics.REPORTS_IN, topics.REPORTS_IN_BEST_EFFORT)
         inbox.listen(msg.SensorPoseArray, topics.POSE, *reports)
         inbox.listen(msg.SensorStatusArray, topics.STATUS, *reports)
+        inbox.listen(msg.CompactPose, topics.COMPACT_POSE, *reports)
+        inbox.listen(msg.CompactStatus, topics.COMPACT_STATUS, *reports)
         inbox.listen(msg.Schedule, topics.SCHEDULE, topics.LATCHED)
         self._running = True
         self._thread = threading.Thread(target=self._run, name='scheduler', daemon=True)
@@ -92,6 +96,7 @@ class Worker:
         self._scheduler.close()
         self._pool.shutdown(cancel_futures=True)
         self._inbox.close()
+        self._orders.close()
         self._outbox.withdraw()
 
     def _start_afresh(self) -> None:
@@ -104,7 +109,8 @@ class Worker:
             executor=self._pool,
             **vars(applied.settings),
         )
-        self._reader = Reader(self._scheduler, self._frame_id)
+        self._orders = OrderServer(self._node, self._scheduler, self._settings.max_order_topics)
+        self._reader = Reader(self._scheduler, self._settings.frame_id, self._orders)
 
     def _run(self) -> None:
         while self._running:
@@ -116,6 +122,7 @@ class Worker:
                 # A new run recovers the sets from the sensors, as after a crash.
                 self._node.get_logger().error(f'Starting afresh after\n{traceback.format_exc()}')
                 self._outbox.withdraw()
+                self._orders.close()
                 self._scheduler.close()
                 self._start_afresh()
                 time.sleep(1.0)
@@ -123,7 +130,7 @@ class Worker:
     def _wait(self) -> None:
         if self._inbox:
             return
-        wait = self._scheduler.next_event - self._time.now()
+        wait = min(self._scheduler.next_event, self._orders.next_event) - self._time.now()
         if self._time.simulated and wait > 0:
             wait = _SIM_POLL
         self._inbox.wait(min(wait, self._outbox.next_report - time.monotonic()))
@@ -141,6 +148,8 @@ class Worker:
             self._now = max(self._now, self._time.now())
         if scheduler.has_news or self._now >= scheduler.next_event:
             self._step(began)
+        elif self._now >= self._orders.next_event:
+            self._orders.step(None, self._now)
         for text in scheduler.take_warnings():
             self._node.get_logger().warning(text)
         if time.monotonic() >= outbox.next_report:
@@ -168,6 +177,7 @@ class Worker:
         schedule = scheduler.step(self._now)
         if schedule is not None:
             outbox.send(schedule)
+        self._orders.step(schedule, self._now)
         if not scheduler.leading:
             outbox.withdraw()
         elif scheduler.repairs > repairs:
