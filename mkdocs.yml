@@ -59,6 +59,7 @@ nav:
       - guides/floor-plan.md
       - guides/testbed.md
       - guides/comparing.md
+      - guides/microcontrollers.md
       - guides/write-a-sensor.md
       - guides/turtlesim.md
       - guides/gazebo.md
@@ -84,6 +85,7 @@ nav:
       - reference/pictures.md
       - reference/library.md
       - reference/scheduler.md
+      - reference/orders.md
       - reference/python.md
       - reference/baselines.md
   - Figures:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from support.history import History
 
-DRAWN = ('share', 'connected', 'gauges', 'outages')
+DRAWN = ('share', 'connected', 'gauges', 'outages', 'orders')
 
 
 def failure(seed, **rule):

@@ -26,7 +26,7 @@ COMMAND = [sys.executable, str(Path(__file__).parents[1] / 'histories.py')]
 
 
 PLAIN = {'share': False, 'connected': False}
-EXACT = {**PLAIN, 'gauges': False, 'outages': False}
+EXACT = {**PLAIN, 'gauges': False, 'outages': False, 'orders': False}
 RULES = {
     'every point': PLAIN,
     'share': {'share': True, 'connected': False},
@@ -53,7 +53,7 @@ def test_the_six_rules_hold_in_rare_histories(seed):
 
 @pytest.mark.parametrize('seed', [1038, 1457])
 def test_nobody_is_written_off_in_rare_connected_histories(seed):
-    assert History(seed, gauges=False, outages=False).play().schedules
+    assert History(seed, gauges=False, outages=False, orders=False).play().schedules
 
 
 def test_a_report_through_a_relay_that_has_not_reported_yet_proves_no_other_link():

@@ -13,8 +13,9 @@ from sthga_ros.control.options import ControlSettings
 from sthga_ros.coverage.rule import CoverRule
 from sthga_ros.simulation.device import SimulatedSensor
 from sthga_ros.simulation.options import DeviceSettings, NetworkSettings
-from sthga_ros.simulation.world import Observer, World
+from sthga_ros.simulation.world import Observer
 from support.minimal import MinimalFollower
+from support.orders import OrderChecks, TokenlessFollower
 from support.rules import HoleRule, ScheduleRules, SleepRule, Violation
 
 # No link loses more messages in a row. A longer outage is a partition.
@@ -22,7 +23,7 @@ BURST = 6
 _MOST_STEPS_AT_ONCE = 200
 
 
-class Fleet(World, Observer):
+class Fleet(OrderChecks, Observer):
     """Add sensors and schedulers, do harm, and `run`. A broken rule raises a `Violation`.
 
     Attributes:
@@ -90,8 +91,13 @@ class Fleet(World, Observer):
 
     # What a test can do.
 
-    def add(self, sensor, endurance=-1.0, minimal=None):
-        """`minimal` holds the arguments of a MinimalFollower. A `margin` makes the pose jitter."""
+    def add(self, sensor, endurance=-1.0, minimal=None, orders=False):
+        """`minimal` holds the arguments of a MinimalFollower. A `margin` makes the pose jitter.
+
+        With `orders` the sensor takes those, and if it is minimal too, it sends no token.
+        """
+        if orders:
+            self.takes_orders.add(sensor.id)
         self.places[sensor.id] = sensor
         if minimal is not None:
             self._minimal[sensor.id] = minimal
@@ -299,8 +305,12 @@ class Fleet(World, Observer):
 
     def _boot(self, device):
         name, follower = device.id, None
-        if name in self._minimal:
-            follower = MinimalFollower(name, self.following.report_period, **self._minimal[name])
+        period, minimal = self.following.report_period, self._minimal.get(name)
+        if minimal is not None and name in self.takes_orders:
+            follower = TokenlessFollower(name, period, minimal.get('prompt', False))
+            self._sleep_rules[name] = SleepRule(name, 0.0)
+        elif minimal is not None:
+            follower = MinimalFollower(name, period, **minimal)
         else:
             self._sleep_rules[name] = SleepRule(name, self.following.check_in)
         self.boot(device, follower)

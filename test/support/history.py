@@ -28,12 +28,14 @@ GAUGE_FAULTS = [
 class History:
     """A small site, a storm of faults, and then a calm in which everything must settle.
 
-    `share` and `connected` say whether that rule applies, `gauges` whether gauges may err, and
-    `outages` whether a few sensors count as an outage and share a gateway that falls silent. By
-    default the seed decides.
+    `share` and `connected` say whether that rule applies, `gauges` whether gauges may err,
+    `outages` whether a few sensors count as an outage and share a gateway that falls silent, and
+    `orders` whether half or all of the sensors take orders. By default the seed decides.
     """
 
-    def __init__(self, seed, trace=None, share=None, connected=None, gauges=None, outages=None):
+    def __init__(
+        self, seed, trace=None, share=None, connected=None, gauges=None, outages=None, orders=None
+    ):
         self._rules = rules = random.Random(f'rules {seed}')
         shared, linked = rules.random() < 0.3, rules.random() < 0.3
         self._rule = {}
@@ -47,6 +49,9 @@ class History:
         gauges = erring if gauges is None else gauges
         self._outages = gateways if outages is None else outages
         self._as_if_large = random.Random(f'size {seed}').random() < 0.5
+        self._orders = random.Random(f'orders {seed}')
+        small, self._order_share = self._orders.random() < 0.3, self._orders.choice([0.5, 1])
+        self._order_share *= small if orders is None else orders
         self._random = draw = random.Random(seed)
         chance = self._chance
         period = 0.25 if chance(0.2) else 1.0
@@ -140,7 +145,9 @@ class History:
         reachable = {one.id for one in fleet.ground.connected(map(fleet.places.get, living))}
         if (living ^ listed) & heard or (missing & reachable and not schedule.set_count):
             return False
-        return fleet.awake == wanted | missing
+        # Nor can an order reach one that has started again there, since its token is not known.
+        unknown = (living & fleet.unheard_since_start(schedule.scheduler_id)) - heard
+        return fleet.awake == wanted | missing | unknown
 
     def _chance(self, share):
         return self._random.random() < share
@@ -192,8 +199,9 @@ class History:
         minimal = None
         if chance(self._minimal_share):
             minimal = {'echo': chance(0.5), 'awake': chance(0.5), 'prompt': chance(0.5)}
-        fleet.note('> add', sensor, endurance[battery], minimal)
-        fleet.add(sensor, endurance[battery], minimal)
+        orders = self._orders.random() < self._order_share
+        fleet.note('> add', sensor, endurance[battery], minimal, *['orders'] * orders)
+        fleet.add(sensor, endurance[battery], minimal, orders)
 
     def _death(self, name=None):
         name = name or self._victim()
