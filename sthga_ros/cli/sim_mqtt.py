@@ -49,7 +49,7 @@ def over_mqtt(nodes: Sequence[Process]) -> Iterator[list[Process]]:
     if field.parameters.get('connected'):
         raise ValueError('--mqtt cannot simulate connected sets: every device reaches the broker')
     require_paho()
-    with _broker() as url:
+    with local_broker() as url:
         shared = {name: field.parameters[name] for name in _SHARED if name in field.parameters}
         yield [
             *(node for node in nodes if node is not field),
@@ -59,7 +59,8 @@ def over_mqtt(nodes: Sequence[Process]) -> Iterator[list[Process]]:
 
 
 @contextmanager
-def _broker() -> Iterator[str]:
+def local_broker() -> Iterator[str]:
+    """Run mosquitto on loopback for the length of the block, and give its URL."""
     program = find_mosquitto()
     if program is None:
         raise ValueError(

@@ -58,7 +58,7 @@ class Bridge:
         warnings: What was set aside.
 
     Raises:
-        ValueError: Two sensors of the table would share a topic, or an id is bad.
+        ValueError: Two sensors of the table would share a topic.
     """
 
     def __init__(
@@ -133,18 +133,12 @@ class Bridge:
         if now >= self._next_round:
             self._next_round = now + min(self._settings.report_period, 1.0) / 4
             self._go_round(now)
-        wills = self.wills
         for name, order in self._dispatcher.step(now).items():
             device = self._devices[name]
             self._send(device, order, now)
-            if order.active or name in wills or not device.needs_will:
-                continue
-            if len(wills) >= self._settings.max_wills:
-                self.without_will.add(name)
-            elif will := device.message(_WAKE):
-                wills = {**wills, name: will}
-                self.without_will.discard(name)
-        self.wills = wills
+            # A device's first order is to wake, so its will is in place before it ever sleeps.
+            if device.sensor and device.needs_will and name not in self.wills:
+                self._leave_will(device)
         output = Output(list(self._poses.values()), self._statuses, self._messages)
         self._poses, self._statuses, self._messages = {}, [], []
         return output
@@ -232,6 +226,13 @@ class Bridge:
         self._dispatcher.forget(name)
         self._withdraw_will(name)
 
+    def _leave_will(self, device: Device) -> None:
+        if len(self.wills) >= self._settings.max_wills:
+            self.without_will.add(device.id)
+        elif will := device.message(_WAKE):
+            self.wills = {**self.wills, device.id: will}
+            self.without_will.discard(device.id)
+
     def _withdraw_will(self, name: str) -> None:
         self.without_will.discard(name)
         if name in self.wills:
@@ -246,6 +247,9 @@ class Bridge:
             self._dispensable.pop(device.id, None)
 
     def _hear_status(self, device: Device, status: CompactStatus, now: float) -> None:
+        if device.floods(status, now):
+            self.warnings.warn('flood', f'Set aside a flood of statuses from {device.id!r}', now)
+            return
         report = self._dispatcher.hear_status(status, now, device.expires)
         if report is not None:
             self._report(device, device.hear(status, report, now), now)
@@ -273,6 +277,8 @@ class Bridge:
         for mapped in self._mapped:
             if failure := mapped.overdue(now):
                 self._hear_status(mapped, failure, now)
+                # It may still hear us, and outside the schedule it must be awake.
+                self._send(mapped, _WAKE, now)
             if question := mapped.query(now):
                 self._messages.append(question)
         for device in self._devices.values():

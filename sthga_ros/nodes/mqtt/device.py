@@ -16,6 +16,8 @@ from sthga_ros.nodes.mqtt.topics import Message
 ROUND_TRIP = 2.0
 # Seconds for which a broker may hold an order to sleep.
 SLEEP_EXPIRY = 2
+# More statuses than this in so many seconds are a flood.
+_FLOOD_COUNT, _FLOOD_SECONDS = 10, 0.2
 
 
 class Device:
@@ -53,7 +55,8 @@ class Device:
         self.heard = self.due = self.reported = self.pose_reported = -math.inf
         self._report: Status | None = None
         self._told_to_sleep = -math.inf
-        self._surely_awake = False
+        self._surely_awake_from = math.inf
+        self._burst, self._burst_ends = 0, -math.inf
 
     @property
     def expires(self) -> bool:
@@ -71,13 +74,25 @@ class Device:
             return None
         return Mode(self.status.mode)
 
+    def floods(self, status: CompactStatus, now: float) -> bool:
+        """Count a status. Returns whether it is one too many, which a change of mode never is."""
+        if now >= self._burst_ends:
+            self._burst, self._burst_ends = 0, now + _FLOOD_SECONDS
+        self._burst += 1
+        same_mode = self.status is not None and self.status.mode == status.mode
+        return same_mode and self._burst > _FLOOD_COUNT
+
     def hear(self, status: CompactStatus, report: Status, now: float) -> Status:
         """Take a status, and the dispatcher's `report` of it. Returns what to pass on."""
         awake = status.mode == Mode.ACTIVE
-        was_awake = self.status is not None and self.status.mode == Mode.ACTIVE
-        # An ACTIVE may have crossed an order to sleep, unless the device has been seen asleep.
-        settled = not was_awake or self._surely_awake or now > self._told_to_sleep + ROUND_TRIP
-        self._surely_awake = awake and self.order.active and settled
+        if not (awake and self.order.active):
+            self._surely_awake_from = math.inf
+        elif self.status is None or self.status.mode != Mode.ACTIVE:
+            self._surely_awake_from = now
+        else:
+            # It may have crossed an order to sleep, whose answer is then still to come.
+            answered = self._told_to_sleep + ROUND_TRIP
+            self._surely_awake_from = min(self._surely_awake_from, answered)
         self.status, self.heard, self._report = status, now, report
         self.due = now + max(report.next_report, self._time_to_next_status(status, now))
         self.charge.run(awake, now)
@@ -93,7 +108,7 @@ class Device:
         if report.schedule_age >= 0:
             report = report._replace(schedule_age=report.schedule_age + now - self.heard)
         # Others go to sleep on this word.
-        mode = Mode.ACTIVE if self._surely_awake else Mode.SLEEP
+        mode = Mode.ACTIVE if now >= self._surely_awake_from else Mode.SLEEP
         return self._with_endurance(report._replace(mode=mode), now)
 
     def carry_out(self, order: Order, now: float) -> Message | None:
@@ -102,7 +117,7 @@ class Device:
             self._rhythm.interrupt()
         self.order = order
         if not order.active:
-            self._told_to_sleep, self._surely_awake = now, False
+            self._told_to_sleep, self._surely_awake_from = now, math.inf
         return self.message(order)
 
     def message(self, order: Order) -> Message | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import secrets
 import selectors
@@ -39,6 +40,13 @@ def require_paho() -> None:
         raise ValueError(
             'MQTT needs paho-mqtt: apt install python3-paho-mqtt, or pip install paho-mqtt'
         )
+
+
+@functools.cache
+def _expiring(seconds: int) -> Any:
+    properties = Properties(PacketTypes.PUBLISH)
+    properties.MessageExpiryInterval = seconds
+    return properties
 
 
 class Link:
@@ -91,10 +99,7 @@ class Link:
         """Send at QoS 0, or not at all while it is not ready."""
         if not self.ready:
             return
-        properties = None
-        if message.expiry and self._version_5:
-            properties = Properties(PacketTypes.PUBLISH)
-            properties.MessageExpiryInterval = message.expiry
+        properties = _expiring(message.expiry) if message.expiry and self._version_5 else None
         self._client.publish(message.topic, message.payload, 0, message.retained, properties)
 
     def ask_for_receipt(self, received: Callable[[], None]) -> None:

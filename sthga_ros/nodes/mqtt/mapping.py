@@ -229,7 +229,7 @@ def _device(
 ) -> Mapped | None:
     values = _layered(defaults, entry)
     if not any(values.get(key) is not None for key in SECTIONS):
-        if row is None:
+        if row is None or entry.keys() - {'mapping'}:
             raise ValueError('give it a mapping, or a state section')
         return None
     if 'name' not in values and set(sensor_id) & set('/+#'):

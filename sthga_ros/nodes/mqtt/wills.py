@@ -47,7 +47,7 @@ class Wills:
         self._thread.join(1.0)
 
     def _run(self) -> None:
-        links, applied = Links(), self._wanted
+        links, applied = Links(), None
         while not self._closing.is_set():
             if applied is not self._wanted:
                 applied = self._wanted
