@@ -89,7 +89,7 @@ def compile_search(venv: Path, environment: dict[str, str]) -> None:
     stamp = venv / 'compiled'
     if stamp.exists():
         return
-    report('compiling the search (once; about two minutes)')
+    report('compiling the search (once; about a minute)')
     command = [venv / 'bin' / 'python', '-c', WARM_UP]
     try:
         run_step('compiling the search', [command], venv.with_name('compile.log'), environment)

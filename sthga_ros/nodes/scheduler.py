@@ -42,7 +42,7 @@ class SchedulerNode(LifecycleNode):
         self._site = SiteSource(self, site, self._settings, self._take_site)
         self.add_on_set_parameters_callback(self._change_parameters)
         refuse_unavailable_transitions(self)
-        self.get_logger().info('Loading the search. The first time, it is compiled: half a minute')
+        self.get_logger().info('Loading the search. The first time, it is compiled: about a minute')
         with interruptible():
             warm_up(control.algorithm, bool(site.walls))
         self._outbox = Outbox(self, self._settings.frame_id)

@@ -18,7 +18,13 @@ from sthga_ros.planning.field_map import FieldMap
 from sthga_ros.planning.partition import Partition
 from sthga_ros.planning.plan import Plan
 from sthga_ros.planning.warm import warm_up
-from sthga_ros.search.options import ALGORITHMS, INCREMENTAL, PAPER_EVALUATIONS, Budget, SthgaParameters
+from sthga_ros.search.options import (
+    ALGORITHMS,
+    INCREMENTAL,
+    PAPER_EVALUATIONS,
+    Budget,
+    SthgaParameters,
+)
 
 
 class Planner:

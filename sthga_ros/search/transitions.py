@@ -19,6 +19,9 @@ _BLOCKS_PER_SLICE = 1_500_000
 # A population holds seven chromosomes, each with about 100 bytes for every tile and set.
 _MAX_POPULATION_PAIRS = 300_000
 _MOST_EFFORT = 1e6
+# The usual patience is this many moves times the square of the sensors, within these limits. It
+# must be well under that of `Search`, which would otherwise rest before the first generation.
+_PATIENCE, _LEAST_PATIENCE, _MOST_PATIENCE = 10, 4_000, 400_000
 
 
 class Transition(ABC):
@@ -84,11 +87,12 @@ class Guided(Transition):
 
     Args:
         patience: Moves without a new set after which the first chromosome falls short, when it is
-            one set from the goal. Farther from the goal it gives up sooner.
+            one set from the goal. Farther from the goal it gives up sooner. With 0, it
+            follows from the number of sensors.
         rebuilding: Steps for each set that a short search builds. With 0, none is built anew.
     """
 
-    def __init__(self, patience: int = 400_000, rebuilding: int = 1_500) -> None:
+    def __init__(self, patience: int = 0, rebuilding: int = 1_500) -> None:
         self._patience, self._rebuilding = patience, rebuilding
         self._efforts, self._reached_by_moves = _Efforts(), 0
         self._rebuilder: Rebuilder | None = None
@@ -119,8 +123,10 @@ class Guided(Transition):
 
     def _move(self, run: Run, effort: float) -> Steps:
         """Make moves on the chromosome that is being tried, until they stop bringing new sets."""
-        best, patience = run.best, self._patience * effort
-        most = max(8, int(_BLOCKS_PER_SLICE / best.blocks_per_move))
+        best = run.best
+        usual = _PATIENCE * int(np.count_nonzero(best.incidence.alive)) ** 2
+        patience = effort * (self._patience or min(max(usual, _LEAST_PATIENCE), _MOST_PATIENCE))
+        most = max(8, int(min(_BLOCKS_PER_SLICE / best.blocks_per_move, patience)))
         afresh, waited = True, 0
         while waited * max(1, run.goal - best.count) < patience:
             allowed, goal, before = run.budget.allow(most), run.goal, best.count

@@ -40,6 +40,9 @@ class SimulatedSensor:
         recharging: Whether it has run empty and will start again once it has some charge.
     """
 
+    mode: Mode
+    powered: bool
+
     def __init__(
         self,
         sensor: Sensor,

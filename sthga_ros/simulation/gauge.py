@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Callable
 
 from sthga_ros.simulation.options import DeviceSettings
 
@@ -11,7 +12,11 @@ from sthga_ros.simulation.options import DeviceSettings
 _LEAST_EXCESS = 0.2
 # A sag has settled after this many time constants.
 _SETTLED = 7.0
-_ROUNDINGS = {'up': math.ceil, 'nearest': round, 'down': math.floor}
+_ROUNDINGS: dict[str, Callable[[float], int]] = {
+    'up': math.ceil,
+    'nearest': round,
+    'down': math.floor,
+}
 
 
 class SimulatedGauge:

@@ -66,7 +66,7 @@ def simulate(
     scenario: Scenario,
     policy: str = 'sthga',
     decline: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> Life:
     """Run until full coverage is lost for good, or for the `duration` in the settings.
 

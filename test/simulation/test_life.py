@@ -108,3 +108,17 @@ def test_a_life_that_could_not_end_is_refused():
 def test_an_unknown_policy_is_refused():
     with pytest.raises(ValueError, match='policy must be one of'):
         simulate(field(), 'best')
+
+
+@pytest.mark.parametrize('supply', [{}, {'day_length': 1000}], ids=['dock', 'sun'])
+def test_sensors_that_recharge_are_used_again_without_flapping(supply):
+    life = simulate(field(recharge=0.6, report_period=5, **supply))
+    assert life.cut_short and life.lifetime == pytest.approx(3 * life.bound)
+    assert life.wake_ups < 5 * simulate(field(reserve=0.25)).wake_ups
+
+
+def test_faulty_gauges_of_every_kind_at_once_cost_little():
+    faults = {'gauge_excess': 0.1, 'gauge_step': 0.1, 'gauge_noise': 0.03, 'gauge_sag': 0.05}
+    life = simulate(field(gauge_mix=0.5, **faults))
+    assert life.lifetime > 0.85 * life.bound and life.covered_time > 0.95 * life.bound
+    assert simulate(field(gauge_mix=0.5, reserve=0, **faults)).lifetime < 0.6 * life.bound

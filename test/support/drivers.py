@@ -1,4 +1,4 @@
-"""Nodes that behave as real drivers do, by their source. docs/reference/drivers.md names the versions."""
+"""Nodes that behave as real drivers do, in the versions that docs/reference/drivers.md names."""
 
 import math
 

@@ -57,6 +57,17 @@ class ChargeEstimate:
         self._settings = settings
         self._begin(UNKNOWN, False, 0.0)
 
+    def _begin(self, reading: float, awake: bool, now: float) -> None:
+        self._reading, self._awake, self._time = reading, awake, now
+        # `_average` is what a gauge without noise or steps would show, and `_charge` adds the sag.
+        self._charge = self._average = self.capacity = max(reading, 0.0)
+        self._before_sleep = math.inf
+        self._weight = self._weight_before_sleep = 1.0
+        self.noise = self.step = self.sag = self._doubt = self._swings = 0.0
+        # Since the reading last changed: the charge used, and whether it repeated under load.
+        self._used, self._repeated = 0.0, False
+        self._change, self._first_shortfall = 0.0, -1.0
+
     @property
     def known(self) -> bool:
         """Whether the latest status gave an endurance."""
@@ -99,17 +110,6 @@ class ChargeEstimate:
             self.capacity = charge
         elif counted - charge > _LARGEST_STEP * self.capacity:
             self.capacity -= counted - charge
-
-    def _begin(self, reading: float, awake: bool, now: float) -> None:
-        self._reading, self._awake, self._time = reading, awake, now
-        # `_average` is what a gauge without noise or steps would show, and `_charge` adds the sag.
-        self._charge = self._average = self.capacity = max(reading, 0.0)
-        self._before_sleep = math.inf
-        self._weight = self._weight_before_sleep = 1.0
-        self.noise = self.step = self.sag = self._doubt = self._swings = 0.0
-        # Since the reading last changed: the charge used, and whether it repeated under load.
-        self._used, self._repeated = 0.0, False
-        self._change, self._first_shortfall = 0.0, -1.0
 
     def _switch(self, awake: bool) -> float:
         """Measure the recovery during a sleep. Returns what the change of mode has cost."""

@@ -26,6 +26,7 @@ class Relief:
     def __init__(self, roster: Roster) -> None:
         self._roster = roster
         self.running_out: dict[str, float] = {}
+        self.due = math.inf
         self.watch({}, 0.0)
 
     @property

@@ -229,6 +229,13 @@ class Rotation:
 
     # Sleepers with their radio off.
 
+    def _forget_successors(self) -> None:
+        self._successors: frozenset[str] = frozenset()
+        self._announced_for = math.inf
+        self.needed: dict[str, float] = {}
+        self._early_wake_ups: dict[str, float] = {}
+        self._woken_early: set[str] = set()
+
     @property
     def _announce_at(self) -> float:
         notice = self._check_ins.longest_notice
@@ -263,10 +270,3 @@ class Rotation:
         records = self._records
         ready = all(name in records and records[name].awake for name in self._successors)
         return max(now, self._announced_for) if ready else now
-
-    def _forget_successors(self) -> None:
-        self._successors: frozenset[str] = frozenset()
-        self._announced_for = math.inf
-        self.needed: dict[str, float] = {}
-        self._early_wake_ups: dict[str, float] = {}
-        self._woken_early: set[str] = set()

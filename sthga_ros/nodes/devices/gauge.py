@@ -28,7 +28,7 @@ def number_at(message: Any, path: str) -> float:
     """
     value, where = message, type(message).__name__
     for step in re.findall(r'\w+', path):
-        fields = getattr(value, 'get_fields_and_field_types', dict)()
+        fields: dict[str, str] = getattr(value, 'get_fields_and_field_types', dict)()
         if step in fields:
             value = getattr(value, step)
         elif fields:

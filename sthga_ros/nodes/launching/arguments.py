@@ -91,7 +91,7 @@ def values_for(node: str, values: Values, kinds: Kinds) -> dict[str, Any]:
 
 
 class _ParameterFile:
-    """A user's parameter file, as the nodes of one launch see it. docs/reference/launch.md has the rules."""
+    """A user's parameter file, as the nodes of one launch see it. See docs/reference/launch.md."""
 
     def __init__(
         self, path: Path, known: Collection[str], nodes: Nodes, warn: Callable[[str], None]

@@ -102,7 +102,7 @@ class Link:
         properties = _expiring(message.expiry) if message.expiry and self._version_5 else None
         self._client.publish(message.topic, message.payload, 0, message.retained, properties)
 
-    def ask_for_receipt(self, received: Callable[[], None]) -> None:
+    def ask_for_receipt(self, received: Callable[[], object]) -> None:
         """Stop listening, and call back once the broker has handled all that was sent before."""
         _, awaited = self._client.unsubscribe(self._filters[0])
         self._client.on_unsubscribe = lambda _c, _d, number, *_: number == awaited and received()

@@ -27,7 +27,7 @@ def watched_samples(incidence: Incidence, covers: Sequence[Array]) -> Array:
         assign(incidence, chromosome, genes)
         blind.append(chromosome.short[:, 1].copy())
     masks = np.array(blind)
-    missed = np.zeros(unpack(masks[0]).shape, np.int32)
+    missed: Array = np.zeros(unpack(masks[0]).shape, np.int32)
     for mask in masks:
         missed[mask != 0] += unpack(mask[mask != 0])
     cells = np.flatnonzero((missed > 0) & (missed < len(covers)))

@@ -1,4 +1,4 @@
-"""The paper's three rivals: MCMCC, GAMDSC and MC-MIP. docs/reference/baselines.md describes each."""
+"""The paper's three rivals: MCMCC, GAMDSC and MC-MIP. See docs/reference/baselines.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The entries of docs/reference/drivers.md, read from the page and run against their drivers' behaviour."""
+"""The entries of docs/reference/drivers.md, run against nodes that behave as their drivers do."""
 
 import math
 import re
