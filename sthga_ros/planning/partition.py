@@ -190,12 +190,12 @@ class Partition:
         """The number of each set in the latest result of `sets`."""
         return self._places
 
-    def search(self, budget: Budget, frozen: int = -1) -> None:
+    def search(self, budget: Budget, frozen: int = -1, enough: int = 0) -> None:
         """Look for more sets. See `Search.resume`."""
         solution = self.map.solution
         if self.algorithm in INCREMENTAL:
             before = budget.generations
-            self._search.resume(solution, budget, frozen)
+            self._search.resume(solution, budget, frozen, enough)
             self.generations += budget.generations - before
         elif solution.count < solution.goal:
             self._solve_afresh(budget)

@@ -127,6 +127,9 @@ class Planner:
         With no changes, a search that was cut short goes on. One that stops gaining ends by itself,
         and rests until the sensors change. After a ValueError nothing is changed.
 
+        Under a share or with connected sets the bound is seldom within reach. There an update that
+        only removes sensors stops as soon as it has as many sets as before.
+
         Args:
             sensors: Sensors to add. One with a known id replaces its namesake: it has moved.
             removed: The ids of sensors that are gone. Unknown ids are ignored.
@@ -139,11 +142,13 @@ class Planner:
             max_evaluations = PAPER_EVALUATIONS
         budget = Budget(time_limit, max_evaluations)
         partition = self._partition
-        partition.change(_checked(sensors), _checked_ids(removed))
+        sensors, had = _checked(sensors), len(partition.numbers)
+        only_deaths = partition.change(sensors, _checked_ids(removed)) and not sensors
+        bound_is_far = self.rule.min_coverage < 1 or self.rule.connected
         living, coverage, cut_off = self._map.living(), partition.coverage, partition.cut_off
         if not (partition.has_cover or self._best_effort):
             return Plan((), 0, coverage, 0, living, cut_off=cut_off)
-        partition.search(budget)
+        partition.search(budget, enough=had if only_deaths and bound_is_far and had > 1 else 0)
         partition.give_up_last_place()
         return Plan(
             partition.sets(),

@@ -46,7 +46,7 @@ class Search:
         """Say that more sets may be possible than before, as after a sensor has joined."""
         self._most, self._stalled = math.inf, 0
 
-    def resume(self, best: Solution, budget: Budget, frozen: int = -1) -> None:
+    def resume(self, best: Solution, budget: Budget, frozen: int = -1, enough: int = 0) -> None:
         """Go on until the goal, the end of the budget, or a rest.
 
         Whatever the budget, there is one set afterwards if there can be.
@@ -56,11 +56,13 @@ class Search:
             budget: What may be spent. Its counts are raised.
             frozen: The number of a set that must not lose a sensor, or -1. With one, only the
                 guided transition can work, and no population is built.
+            enough: If it is not 0, stop at this many sets, although there may be more.
         """
-        goal, run = self.goal(best), self._run
+        goal, run = min(self.goal(best), enough or best.goal), self._run
         if best.count >= goal:
             return
-        if not (run and run.best is best and (run.frozen, self._version) == (frozen, best.version)):
+        same_aim = run and (run.frozen, run.goal) == (frozen, goal)
+        if not (run and same_aim and run.best is best and self._version == best.version):
             best.give_up_trial()
             self._run = run = Run(best, goal, self._parameters, self._rng, budget, frozen)
             self._steps, self._version = sthga(run, self._transitions), best.version

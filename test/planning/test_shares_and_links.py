@@ -117,3 +117,14 @@ def test_measured_links_serve_as_the_range_that_they_were_taken_at(seed):
     links = [(a.id, b.id) for a, b in pairs if math.dist((a.x, a.y), (b.x, b.y)) <= rule.hop]
     plan = rule.planner(links).update(sensors, (), None, 400)
     rule.check(plan, {sensor.id: sensor for sensor in sensors})
+
+
+def test_under_a_share_a_repair_stops_at_the_sets_it_had_and_an_empty_update_searches_on():
+    rng = random.Random(0)
+    points = [(rng.uniform(0, SIDE), rng.uniform(0, SIDE)) for _ in range(300)]
+    planner = Planner(targets=points[:100], min_coverage=0.9)
+    sensors = [Sensor(str(n), x, y, 4.0) for n, (x, y) in enumerate(points[100:])]
+    first = planner.update(sensors, time_limit=None, max_evaluations=50)
+    repaired = planner.update(removed=[min(first.sets[0])], time_limit=None)
+    assert len(repaired.sets) == len(first.sets) > 1 and repaired.evaluations < 20
+    assert len(planner.update(time_limit=None, max_evaluations=500).sets) > len(first.sets)
