@@ -58,8 +58,10 @@ nav:
   - Guides:
       - guides/floor-plan.md
       - guides/testbed.md
-      - guides/comparing.md
+      - guides/mqtt.md
       - guides/microcontrollers.md
+      - guides/months.md
+      - guides/comparing.md
       - guides/write-a-sensor.md
       - guides/turtlesim.md
       - guides/gazebo.md
@@ -75,6 +77,7 @@ nav:
       - concepts/architecture.md
   - Reference:
       - reference/command-line.md
+      - reference/simulate.md
       - reference/files.md
       - reference/gis.md
       - reference/topics.md
@@ -86,9 +89,11 @@ nav:
       - reference/library.md
       - reference/scheduler.md
       - reference/orders.md
+      - reference/mqtt.md
       - reference/python.md
       - reference/baselines.md
   - Figures:
+      - figures/lifetime.md
       - figures/performance.md
       - figures/live-performance.md
       - figures/reproduction.md

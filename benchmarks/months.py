@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from sthga_ros.simulation.options import DeviceSettings, LifeSettings, NetworkSe
 
 HOUR, DAY, WAKE_COST = 3600.0, 86400.0, 60.0
 # The least that a scheduler must be told of sensors that report once an hour.
-HOURLY = {'status_timeout': 2.5 * HOUR, 'valid_for': 10 * HOUR}
+HOURLY: dict[str, Any] = {'status_timeout': 2.5 * HOUR, 'valid_for': 10 * HOUR}
 
 
 def run(bench: Bench) -> None:
@@ -41,7 +42,7 @@ def run(bench: Bench) -> None:
     bench.goal('Seconds to simulate a month with faults', _time_a_month(case), at_most=10)
 
 
-def _live(case: Case, scale: float, settings: dict[str, float]) -> Outcome:
+def _live(case: Case, scale: float, settings: dict[str, Any]) -> Outcome:
     capacity = np.random.default_rng(0).uniform(30, 90, len(case.sensors)) * DAY * scale
     sees = seen_by(case.sensors, square_points())
     fleet = Fleet(case.sensors, sees, capacity, period=HOUR, wake_cost=WAKE_COST)

@@ -12,11 +12,11 @@ from sthga_ros.planning import MeasuredCoverage, Sensor
 
 # The shape of OR-Library's set B.
 TARGETS, SENSORS, DENSITY = 300, 3000, 0.05
-SCPB1_GOAL = 95
+SCPB1_GOAL = 101
 
 
 def run(bench: Bench) -> None:
-    case, time_limit = _case(bench), bench.pick(30.0, 1.0)
+    case, time_limit = case_of(bench), bench.pick(30.0, 1.0)
     plans = {}
     rows = []
     for name in bench.progress(('guided', 'mcmcc', 'paper', 'gamdsc')):
@@ -35,7 +35,7 @@ def run(bench: Bench) -> None:
         bench.goal('Sets of `guided` over those of `mcmcc`', found / len(plans['mcmcc'].sets), 1)
 
 
-def _case(bench: Bench) -> Case:
+def case_of(bench: Bench) -> Case:
     path = bench.given('orlib')
     if path:
         site = read_site(SiteSettings(sensors=str(path), format='orlib'))

@@ -50,9 +50,15 @@ def run(bench: Bench) -> None:
     bench.table(('case', 'event', *times_header, 'sensors changed', f'at bound, of {events}'), rows)
     for size, gain, least_gain, _, _ in goals:
         bench.goal(f'A first solve over the mean death, at {size}', gain, least_gain)
-    size, _, _, changed, at_bound = goals[0]
-    bench.goal(f'Sensors that a death changes, at {size}', fmean(changed), at_most=10)
+    size, _, _, _, at_bound = goals[0]
     bench.goal(f'Deaths repaired to the bound, at {size}', at_bound, events)
+    draws = [spread(bench.pick(1000, 200), seed) for seed in range(bench.pick(20, 2))]
+    means = [fmean(_repair(case, _death_in_set, events).changed) for case in draws]
+    bench.text(
+        f'On {len(draws)} draws of {draws[0].name}, a death in a set changes '
+        f'{number(fmean(means))} sensors on average, and {number(min(means))} on the best draw.'
+    )
+    bench.goal('On the worst draw', max(means), at_most=10)
 
 
 def _repair(case: Case, event: Event, events: int) -> Repairs:

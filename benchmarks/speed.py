@@ -35,11 +35,11 @@ def run(bench: Bench) -> None:
     header = ('ours ms', 'with `fields()` ms', 'CP-SAT ms', 'tuned ms', 'CP-SAT / ours')
     bench.table(('case', 'N', *header), rows)
     ours, listed, default, tuned = map(geometric_mean, zip(*times, strict=True))
-    bench.goal('CP-SAT over ours, geometric mean', default / ours, 200)
     bench.text(
-        f'With `fields()` counted: {number(default / listed)}. '
-        f'Against tuned CP-SAT: {number(tuned / ours)}; with both: {number(tuned / listed)}.'
+        f'Tuned CP-SAT over ours, geometric mean: **{number(tuned / ours)}**, or '
+        f'{number(tuned / listed)} with `fields()` counted.'
     )
+    bench.goal('CP-SAT with its defaults over ours', default / ours, 200)
 
 
 def _time_planner(case: Case, seeds: int) -> tuple[float, float, Fields]:

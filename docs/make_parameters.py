@@ -6,6 +6,7 @@ from sthga_ros.control.follower import FollowerSettings
 from sthga_ros.control.options import ControlSettings
 from sthga_ros.files import SiteSettings
 from sthga_ros.nodes import options
+from sthga_ros.nodes.mqtt.settings import BridgeSettings, BrokerSettings
 from sthga_ros.settings import Setting
 from sthga_ros.simulation.options import DeviceSettings
 from sthga_ros.views.settings import ViewSettings
@@ -24,6 +25,11 @@ SECTIONS = [
     ('Field', '`sensor_field`. `field_monitor` has the first three', (options.FieldSettings,)),
     ('One sensor', '`sensor`', (options.SensorSettings,)),
     ('Simulated sensors', '`sensor` and `sensor_field`', (DeviceSettings, FollowerSettings)),
+    (
+        'MQTT bridge',
+        '`mqtt_bridge`. See [The MQTT bridge](mqtt.md)',
+        (BrokerSettings, BridgeSettings),
+    ),
     ('View', '`field_view`', (ViewSettings,)),
     ('Launch', 'the launch files and `sthga sim`', (options.SimLaunchSettings,)),
 ]

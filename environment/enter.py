@@ -17,6 +17,8 @@ from sthga_ros.interfaces.steps import RosUnavailable, report, run_step  # noqa:
 
 STATE = ROOT / '.run'
 WARM_UP = "from sthga_ros.planning.warm import warm_up; warm_up('guided', walls=True)"
+# Tests of nodes mostly wait, so the whole suite is quickest with more workers than cores.
+IN_PARALLEL = ['--numprocesses', str(min((os.cpu_count() or 1) + 2, 8)), '--dist', 'loadfile']
 
 USAGE = """\
 usage: ./run sim [name:=value ...]   the live simulation
@@ -50,7 +52,7 @@ def main(arguments: list[str]) -> int:
         arguments = ['sthga', *arguments]
     elif arguments[0] == 'test':
         os.chdir(ROOT)
-        arguments = ['pytest', *arguments[1:]]
+        arguments = ['pytest', *(arguments[1:] or IN_PARALLEL)]
     # Python ignores these, and the command would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)

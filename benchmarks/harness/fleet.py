@@ -20,7 +20,8 @@ from sthga_ros.control.leader.leadership import Policy
 from sthga_ros.control.turns.rotation import Rotation
 from sthga_ros.planning import Sensor
 
-Floats, Flags = NDArray[np.float64], NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 # From the true charges in seconds and who is awake, to what the gauges show.
 Gauge = Callable[[Floats, Flags], Floats]
 

@@ -53,7 +53,9 @@ def drive(
             rows = zip(sensors, places.tolist(), strict=True)
             scheduler.hear_poses([Sensor(s.id, x, y, s.reach) for s, (x, y) in rows], now)
             due[:] = True
-        statuses = [Status(sensors[n].id, Mode(int(awake[n]))) for n in np.flatnonzero(due)]
+        statuses = [
+            Status(sensors[n].id, Mode(int(awake[n]))) for n in np.flatnonzero(due).tolist()
+        ]
         scheduler.hear_statuses(statuses, now)
         reported = awake
         if schedule := scheduler.step(now):

@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def test_a_quick_run_writes_reports_and_plots(tmp_path):
     names = ['table3', 'table4', 'table5', 'table6', 'table7', 'table8', 'sweep']
     names += ['quality', 'orlib', 'speed', 'repair', 'scale', 'orders']
+    names += ['population', 'rules', 'startup', 'timetable', 'walls']
     command = [sys.executable, '-m', 'benchmarks', '--quick', '--output', tmp_path, *names]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
