@@ -15,3 +15,6 @@
     endurance_min: 4.0
     endurance_max: 7.0
     failure_rate: 0.0
+    # Their gauges are exact. Choosing a cover among walls takes longer than on an empty square.
+    reserve: 0.0
+    handover_lead: 0.8
