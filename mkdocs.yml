@@ -41,6 +41,7 @@ plugins:
             allow_inspection: false  # The source is read, so nothing has to be installed.
             filters: ['!^_']
             heading_level: 3
+            inherited_members: [listens, should_wake, next_event, reconnected]
             members_order: source
             merge_init_into_class: true
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}

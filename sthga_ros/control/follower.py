@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
+from sthga_ros.control.follower_base import FollowerBase, FollowerSettings
 from sthga_ros.control.messages import (
     DEFAULT_VALID_FOR,
     OVERDUE_SHARE,
@@ -12,29 +12,16 @@ from sthga_ros.control.messages import (
     Mode,
     Schedule,
     Status,
-    check_id,
 )
 from sthga_ros.coverage.sensor import Sensor
-from sthga_ros.settings import Settings, setting
 
-# Nothing acknowledges a check-in or a move, so they are sent this often in case some are lost.
+__all__ = ['REPEATS', 'Follower', 'FollowerSettings']
+
+# Nothing acknowledges a check-in or a first pose, so they are sent this often.
 REPEATS = 3
-MOVE_REPEATS = 8
-# A scheduler on standby learns positions from these occasional repeats.
-REPORTS_PER_POSE = 30
 
 
-@dataclass(frozen=True)
-class FollowerSettings(Settings):
-    """How often a sensor reports, and for how long it turns its radio off."""
-
-    report_period: float = setting(1.0, 'Seconds between the status reports of a sensor.', 0.01)
-    check_in: float = setting(
-        0.0, 'Seconds for which a sleeper turns its radio off. 0: it always listens.', 0.0
-    )
-
-
-class Follower:
+class Follower(FollowerBase):
     """Decides for one sensor whether to be awake and what to send. Times are in seconds.
 
     Pass every schedule to `hear`, switch the device to what `should_wake` says, and call `report`
@@ -45,21 +32,11 @@ class Follower:
     """
 
     def __init__(self, sensor_id: str, settings: FollowerSettings | None = None) -> None:
-        check_id(sensor_id)
-        self.id = sensor_id
-        self._settings = settings or FollowerSettings()
+        super().__init__(sensor_id, settings, REPEATS)
         self._leader = ''
-        self._term = self._revision = self._cover_set = 0
+        self._term = self._revision = self._cover_set = self._sleep_reports = 0
         self._listed = False
-        self._ordered_awake = True
-        self._heard = self._overdue = self._runs_out = self._radio_on = -math.inf
-        self._needed = math.inf
-        self._next_report = -math.inf
-        self._reported_mode: Mode | None = None
-        self._owes_answer = False
-        self._sleep_reports = 0
-        self._sent_pose: Sensor | None = None
-        self._pose_repeats = self._reports_since_pose = 0
+        self._overdue, self._needed = -math.inf, math.inf
 
     def hear(self, schedule: Schedule, now: float) -> bool:
         """Apply `schedule`, unless the radio is off or a better schedule is in force.
@@ -72,7 +49,7 @@ class Follower:
         index = schedule.index.get(self.id)
         flagged = index is None or schedule.active[index]
         # A sensor that is awake already has no change of mode to report, yet the scheduler waits.
-        self._owes_answer |= (index is not None) != self._listed or (
+        self._owes_status |= (index is not None) != self._listed or (
             flagged
             and (
                 not self._ordered_awake
@@ -95,27 +72,7 @@ class Follower:
         self._heard = now
         self._overdue = now + OVERDUE_SHARE * valid_for
         self._runs_out = now + valid_for
-        return self._owes_answer or self._ordered_awake != was_awake
-
-    def reconnected(self, now: float) -> None:
-        """Say that its reports get through again, so that the next `report` repeats them."""
-        if self.listens(now):
-            self._owes_answer = True
-            self._pose_repeats = max(self._pose_repeats, 1)
-
-    def listens(self, now: float) -> bool:
-        """Whether the radio must be on."""
-        return now >= self._radio_on
-
-    def should_wake(self, now: float) -> bool:
-        """Whether the sensor must be awake: it sleeps only on a valid order to do so."""
-        return self._ordered_awake or now >= self._runs_out
-
-    def next_event(self, now: float) -> float:
-        """When `should_wake` or `report` may next change without a new schedule."""
-        if self.should_wake(now):
-            return self._next_report
-        return min(self._next_report, self._runs_out)
+        return self._owes_status or self._ordered_awake != was_awake
 
     def report(
         self, now: float, sensor: Sensor | None, mode: Mode, endurance: float = UNKNOWN
@@ -128,26 +85,10 @@ class Follower:
             mode: What the device is really doing, which may lag behind `should_wake`.
             endurance: Its seconds of ACTIVE time left; -1 if unknown.
         """
-        periodic = now >= self._next_report
-        if not (periodic or self._owes_answer or mode != self._reported_mode):
-            moved = sensor is not self._sent_pose and self.listens(now)
-            return (self._pose(sensor, False) if moved else None), None
+        if not self._begin_status(now, mode):
+            return self._pose_alone(now, sensor), None
+        pose = self._pose_with_status(sensor, mode, not self._listed or now >= self._overdue)
         period = self._settings.report_period
-        if periodic:
-            # Do not drift when called a little late.
-            self._next_report += period
-            if self._next_report <= now:
-                self._next_report = now + period
-        self._owes_answer = False
-        self._reported_mode = mode
-        self._reports_since_pose += 1
-        wanted = (
-            not self._listed
-            or now >= self._overdue
-            or self._pose_repeats > 0
-            or self._reports_since_pose >= REPORTS_PER_POSE
-        )
-        pose = None if mode == Mode.FAILED else self._pose(sensor, wanted)
         pause = min(self._settings.check_in, self._needed - now)
         resting = pause > period and mode == Mode.SLEEP and not self.should_wake(now)
         self._sleep_reports = self._sleep_reports + 1 if resting else 0
@@ -173,18 +114,6 @@ class Follower:
             restarted = self._term == 0 and now >= self._runs_out
             return restarted or (schedule.term, schedule.revision) >= (self._term, self._revision)
         return now >= (self._overdue if schedule.term == self._term else self._runs_out)
-
-    def _pose(self, sensor: Sensor | None, wanted: bool) -> Sensor | None:
-        if sensor is None:
-            return None
-        if sensor != self._sent_pose:
-            self._pose_repeats = MOVE_REPEATS if self._sent_pose else REPEATS
-        elif not wanted:
-            return None
-        self._pose_repeats = max(0, self._pose_repeats - 1)
-        self._reports_since_pose = 0
-        self._sent_pose = sensor
-        return sensor
 
     def _turn_radio_off(self, now: float, pause: float) -> None:
         self._radio_on = self._next_report = now + pause

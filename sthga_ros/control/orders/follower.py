@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import random
 
-from sthga_ros.control.follower import MOVE_REPEATS, REPORTS_PER_POSE, FollowerSettings
-from sthga_ros.control.messages import UNKNOWN, Mode, check_id
+from sthga_ros.control.follower_base import FollowerBase, FollowerSettings
+from sthga_ros.control.messages import UNKNOWN, Mode
 from sthga_ros.control.orders.messages import SEQUENCES, TOKENS, CompactStatus, Order, ahead_by
 from sthga_ros.coverage.sensor import Sensor
 
 
-class OrderFollower:
+class OrderFollower(FollowerBase):
     """Decides for one sensor whether to be awake and what to send. It is used as a `Follower` is.
 
     Pass every order to `hear`, switch the device to what `should_wake` says, and call `report`
@@ -33,20 +33,12 @@ class OrderFollower:
         settings: FollowerSettings | None = None,
         first_token: int | None = None,
     ) -> None:
-        check_id(sensor_id)
-        self.id = sensor_id
-        self._settings = settings or FollowerSettings()
+        super().__init__(sensor_id, settings, 1)
         self._first_token = (
             random.SystemRandom().getrandbits(32) if first_token is None else first_token
         )
         self._started: float | None = None
         self._order = Order(active=True)
-        self._ordered_awake = True
-        self._heard = self._runs_out = self._radio_on = self._next_report = -math.inf
-        self._reported_mode: Mode | None = None
-        self._owes_status = False
-        self._sent_pose: Sensor | None = None
-        self._pose_repeats = self._reports_since_pose = 0
 
     def hear(self, order: Order, now: float) -> bool:
         """Apply `order`, unless the radio is off, or the order is stale or superseded.
@@ -68,26 +60,6 @@ class OrderFollower:
             self._radio_on = self._next_report = sent + order.listen_in
         return True
 
-    def reconnected(self, now: float) -> None:
-        """Say that its reports get through again, so that the next `report` repeats them."""
-        if self.listens(now):
-            self._owes_status = True
-            self._pose_repeats = max(self._pose_repeats, 1)
-
-    def listens(self, now: float) -> bool:
-        """Whether the radio must be on."""
-        return now >= self._radio_on
-
-    def should_wake(self, now: float) -> bool:
-        """Whether the sensor must be awake: it sleeps only on a valid order to do so."""
-        return self._ordered_awake or now >= self._runs_out
-
-    def next_event(self, now: float) -> float:
-        """When `should_wake` or `report` may next change without a new order."""
-        if self.should_wake(now):
-            return self._next_report
-        return min(self._next_report, self._runs_out)
-
     def report(
         self, now: float, sensor: Sensor | None, mode: Mode, endurance: float = UNKNOWN
     ) -> tuple[Sensor | None, CompactStatus | None]:
@@ -99,30 +71,14 @@ class OrderFollower:
             mode: What the device is really doing, which may lag behind `should_wake`.
             endurance: Its seconds of ACTIVE time left; -1 if unknown.
         """
-        periodic = now >= self._next_report
-        if not (periodic or self._owes_status or mode != self._reported_mode):
-            moved = sensor is not self._sent_pose and self.listens(now)
-            return (self._pose(sensor, False) if moved else None), None
-        period = self._settings.report_period
-        if periodic:
-            # Do not drift when called a little late.
-            self._next_report += period
-            if self._next_report <= now:
-                self._next_report = now + period
+        if not self._begin_status(now, mode):
+            return self._pose_alone(now, sensor), None
         if self._started is None:
             self._started = now
-        self._owes_status, self._reported_mode = False, mode
-        self._reports_since_pose += 1
-        order = self._order
-        wanted = (
-            not order.sequence
-            or (order.valid_for > 0 and now >= self._runs_out)
-            or self._pose_repeats > 0
-            or self._reports_since_pose >= REPORTS_PER_POSE
-        )
-        check_in = self._settings.check_in
+        order, check_in, period = self._order, self._settings.check_in, self._settings.report_period
+        unknown = not order.sequence or (order.valid_for > 0 and now >= self._runs_out)
         resting = check_in > period and mode == Mode.SLEEP and not self.should_wake(now)
-        return None if mode == Mode.FAILED else self._pose(sensor, wanted), CompactStatus(
+        return self._pose_with_status(sensor, mode, unknown), CompactStatus(
             self.id,
             mode,
             endurance,
@@ -155,15 +111,3 @@ class OrderFollower:
         if order.term != last.term:
             return order.term > last.term or now >= self._runs_out
         return not last.sequence or ahead_by(order.sequence, last.sequence, SEQUENCES) > 0
-
-    def _pose(self, sensor: Sensor | None, wanted: bool) -> Sensor | None:
-        if sensor is None:
-            return None
-        if sensor != self._sent_pose:
-            self._pose_repeats = MOVE_REPEATS if self._sent_pose else 1
-        elif not wanted:
-            return None
-        self._pose_repeats = max(0, self._pose_repeats - 1)
-        self._reports_since_pose = 0
-        self._sent_pose = sensor
-        return sensor

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site, SiteSettings, read_site
 from sthga_ros.files.text import read_text
 from sthga_ros.files.yaml_loader import YamlError, parse_yaml
+from sthga_ros.nodes.devices.keys import checked_keys, suggestion
 from sthga_ros.nodes.devices.settings import (
     BatterySettings,
     DataSettings,
@@ -88,7 +88,7 @@ def read_devices(path: str | Path, site: Site, default_range: float = 0.0) -> li
             try:
                 devices.append(_device(sensor_id, values))
             except ValueError as error:
-                hint = _suggestion(sensor_id, rows) if sensor_id not in rows else ''
+                hint = suggestion(sensor_id, rows) if sensor_id not in rows else ''
                 raise ValueError(f'{where}{hint}: {error}') from None
         if not devices:
             raise ValueError('no devices: list some under devices, or give a table as sensors')
@@ -110,26 +110,12 @@ def _parse(text: str) -> object:
         raise ValueError(f'line {error.line}: {error.problem}{hint}') from None
 
 
-def _suggestion(word: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(word, known, n=1)
-    return f' (did you mean {close[0]!r}?)' if close else ''
-
-
 def _is_nothing(value: object) -> bool:
     return value is None or (isinstance(value, str) and value.lower() in NOTHING)
 
 
 def _mapping(value: object, keys: Collection[str] | None, where: str) -> dict[str, Any]:
-    if _is_nothing(value):
-        return {}
-    if not isinstance(value, dict) or not all(isinstance(key, str) for key in value):
-        raise ValueError(f'{where} must hold "key: value" lines, not {str(value)[:60]!r}')
-    for key in value:
-        if keys is not None and key not in keys:
-            raise ValueError(
-                f'{where} has no key {key!r}{_suggestion(key, keys)}; it takes {", ".join(keys)}'
-            )
-    return dict(value)
+    return {} if _is_nothing(value) else checked_keys(value, keys, where)
 
 
 def _entry(value: object, where: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sthga_ros.control.follower_base import REPORTS_PER_POSE
 from sthga_ros.control.messages import OVERDUE_SHARE, Mode, Schedule, Status, check_id
 from sthga_ros.control.orders import CompactStatus, Order, OrderDispatcher
 from sthga_ros.control.orders.messages import SEQUENCES
@@ -20,8 +21,6 @@ from sthga_ros.nodes.mqtt.mapping import Mapped
 from sthga_ros.nodes.mqtt.settings import BridgeSettings
 from sthga_ros.nodes.mqtt.topics import Message
 
-# A scheduler on standby learns positions from occasional repeats.
-_REPORTS_PER_POSE = 30
 # Seconds by which a status may be late before the diagnostics count its device as silent.
 _GRACE = 5.0
 # Seconds after which a silent device's place and will may go to another.
@@ -262,7 +261,7 @@ class Bridge:
         if device.sensor is None or status.mode == Mode.FAILED:
             return
         known = device.id in self._schedule.index and now < self._overdue
-        wait = self._settings.report_period * (_REPORTS_PER_POSE if known else 0.5)
+        wait = self._settings.report_period * (REPORTS_PER_POSE if known else 0.5)
         if now >= device.pose_reported + wait or device.pose_reported < self._new_leader:
             self._poses[device.id], device.pose_reported = device.sensor, now
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import functools
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from sthga_ros.coverage.sensor import Sensor
 from sthga_ros.files import Site
 from sthga_ros.files.text import read_text
 from sthga_ros.files.yaml_loader import parse_yaml
+from sthga_ros.nodes.devices.keys import checked_keys, suggestion
 from sthga_ros.nodes.mqtt.topics import check_topic
 from sthga_ros.resources import config_path
 from sthga_ros.settings import Setting, Settings, setting
@@ -142,7 +142,7 @@ def read_mapped(path: str, site: Site) -> list[Mapped]:
             try:
                 device = _device(name, defaults, entry, rows.get(name), site)
             except ValueError as error:
-                hint = '' if name in rows else _suggestion(name, rows)
+                hint = '' if name in rows else suggestion(name, rows)
                 raise ValueError(f'device {name!r}{hint}: {error}') from None
             if device:
                 devices.append(device)
@@ -169,26 +169,12 @@ def _shipped(name: str) -> dict[str, Any]:
     return _entry(_load(_shipped_path(name))['defaults'], name)
 
 
-def _suggestion(word: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(word, known, n=1)
-    return f' (did you mean {close[0]!r}?)' if close else ''
-
-
 def _is_none(value: object) -> bool:
     return value is None or value in ('', 'none')
 
 
 def _keys(value: object, known: Collection[str] | None, where: str) -> dict[str, Any]:
-    if _is_none(value):
-        return {}
-    if not isinstance(value, dict) or not all(isinstance(key, str) for key in value):
-        raise ValueError(f'{where} must hold "key: value" lines, not {str(value)[:60]!r}')
-    for key in value:
-        if known is not None and key not in known:
-            raise ValueError(
-                f'{where} has no key {key!r}{_suggestion(key, known)}; it takes {", ".join(known)}'
-            )
-    return dict(value)
+    return {} if _is_none(value) else checked_keys(value, known, where)
 
 
 def _entry(value: object, where: str) -> dict[str, Any]:
