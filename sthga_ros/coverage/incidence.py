@@ -190,8 +190,10 @@ def survey(incidence: Incidence) -> tuple[int, int]:
         lacking += 0 if is_optional(incidence.share, tile) else popcount(incidence.lacking[tile])
     bound = least if least == _NOBODY else max(1, least // incidence.k)
     if incidence.share.needed:
+        living = 0
+        for alive in incidence.alive:  # `sum` would make every start import SciPy, through numba.
+            living += alive
         # The share alone would let a sensor that covers more than it count for over one set.
-        living = incidence.alive.sum()
         bound = min(bound, most_sets(incidence.share, incidence.k), living // incidence.k)
     if incidence.links.sink and bound != _NOBODY:
         bound = min(bound, living_near_sink(incidence.links, incidence.alive))
