@@ -65,7 +65,7 @@ def _repair(case: Case, event: Event, events: int) -> Repairs:
     planner, plan, _ = solve(case, FIRST_SOLVE_LIMIT)
     living, rng = {sensor.id: sensor for sensor in case.sensors}, random.Random(0)
     seconds, changed, at_bound = [], [], 0
-    for _ in range(events):
+    while len(seconds) < events and plan.sets:  # Deaths can use up every set.
         sensor, gone = event(living, plan, rng)
         if gone:
             del living[sensor.id]

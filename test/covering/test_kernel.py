@@ -61,3 +61,15 @@ def test_kernels_work_with_nowhere_to_write(unwritable):
 
 def test_the_search_releases_the_interpreter():
     assert guided_moves.targetoptions['nogil']
+
+
+def test_a_warm_solve_does_not_import_the_compiler():
+    """One array method in a kernel, such as `sum`, would add half a second to every start."""
+    script = """import sys, shapely
+from sthga_ros.planning import Planner, Sensor
+sensors = [Sensor(str(n), n % 3, n // 3, 4.0) for n in range(9)]
+plan = Planner(region=shapely.box(0, 0, 2, 2)).update(sensors)
+print(len(plan.sets), 'scipy.linalg' in sys.modules)"""
+    command = [sys.executable, '-c', script]
+    _, warm = (subprocess.check_output(command, text=True) for _ in range(2))
+    assert warm.split() == ['9', 'False']
