@@ -32,8 +32,8 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f'{message} (see {self.prog} --help)')
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """The parser of every subcommand."""
+def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
+    """The parser of these subcommands."""
     parser = _Parser(
         prog='sthga', description='Split battery sensors into cover sets that take turns awake.'
     )
@@ -41,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
         '--version', action='version', version=f'sthga {version()}', help='Show the version.'
     )
     subparsers = parser.add_subparsers(title='commands', metavar='COMMAND', required=True)
-    for name in COMMANDS:
+    for name in commands:
         importlib.import_module(f'sthga_ros.cli.{name}').add_parser(subparsers)
     return parser
 
@@ -58,7 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # An id that the terminal cannot show must not lose the result.
         sys.stdout.reconfigure(errors='backslashreplace')
     try:
-        args = build_parser().parse_args(arguments or ['--help'])
+        # The other commands would only be imported in vain.
+        named = [word for word in arguments[:1] if word in COMMANDS]
+        args = build_parser(named or COMMANDS).parse_args(arguments or ['--help'])
         code = int(args.run(args))
         sys.stdout.flush()
         return code

@@ -76,6 +76,8 @@ def manage_loading(dispatcher: Any, root: Path | None) -> None:
                     _unlock()
 
     dispatcher.compile = timed
+    # This hook reads every installed package's metadata, to find extensions that no kernel uses.
+    dispatcher._compilation_chain_init_hook = lambda: None
     if load is None or root is None:
         return
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import statistics
 from collections.abc import Collection
 
 import numpy as np
@@ -107,7 +106,7 @@ def _read_geometry(
         check_picks(points.table, targets.table if targets else None, settings, notes)
         table = SensorTable.read(points, settings, notes)
         parts['sensors'] = points.located
-    reach = statistics.median(table.ranges) if table else settings.range
+    reach = float(np.median(table.ranges)) if table else settings.range
     parts = decide_systems(parts, settings, reach, notes)
     geometries, projection = project(parts, settings.origin, notes)
     main = parts.get('sensors') or next(iter(parts.values()), None)

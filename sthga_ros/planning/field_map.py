@@ -15,6 +15,7 @@ from sthga_ros.coverage.cells.base import Cells
 from sthga_ros.coverage.cells.blocks import combine, spread, without_empty
 from sthga_ros.coverage.cells.grid import Grid
 from sthga_ros.coverage.cells.joined import Joined
+from sthga_ros.coverage.cells.refined import Refined
 from sthga_ros.coverage.fields import Fields, snapshot
 from sthga_ros.coverage.incidence import Incidence, build, gather, room_for
 from sthga_ros.coverage.layout import reference_range
@@ -208,9 +209,16 @@ class FieldMap:
         living = incidence.alive.nonzero()[0]
         affected = np.isin(living, revision.affected, kind='table')
         blocks = gather(incidence, living, NO_BLOCKS)
-        blocks.mask[np.repeat(affected, np.diff(blocks.start))] = 0
+        outdated = np.repeat(affected, np.diff(blocks.start))
+        sensors = [self.sensors[index] for index in living[affected].tolist()]
+        if revision.only_pieces and sensors:
+            assert isinstance(cells, Refined)
+            outdated &= blocks.tile >= len(cells.plain.wanted)
+            fresh = cells.piece_blocks(sensors)
+        else:
+            fresh = self._blocks(cells, sensors)
+        blocks.mask[outdated] = 0
         np.bitwise_and(blocks.mask, cells.wanted.take(blocks.tile, mode='clip'), out=blocks.mask)
-        fresh = self._blocks(cells, [self.sensors[index] for index in living[affected].tolist()])
         fresh = spread(fresh, affected.nonzero()[0], len(living))
         blocks = combine(without_empty(blocks), fresh, 0)
         if len(blocks.tile) <= MAX_BLOCKS:

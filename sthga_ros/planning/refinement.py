@@ -37,6 +37,7 @@ class Revision(NamedTuple):
 
     cells: Grid | Joined
     affected: Array
+    only_pieces: bool = False  # Whether all new cells are pieces, and none is whole again.
 
 
 class Refinement:
@@ -195,4 +196,4 @@ def _revision(
         return None
     if len(rejoined):
         pieces = concatenate((pieces, cells.convex_parts(rejoined)[0]))
-    return Revision(refined, probe.reaching(pieces))
+    return Revision(refined, probe.reaching(pieces), pieces.size > 0 and not len(rejoined))

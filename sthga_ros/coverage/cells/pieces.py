@@ -50,5 +50,5 @@ class Pieces(PlacedCells):
 
     def _measure(self) -> Array:
         sizes = np.zeros(len(self.wanted) * TILE)
-        sizes[: self.count] = shapely.area(self.polygons.to_shapely()) / self._square_area
+        sizes[: self.count] = self.polygons.areas() / self._square_area
         return sizes.reshape(-1, TILE)

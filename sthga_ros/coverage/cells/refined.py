@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from sthga_ros.coverage.bits import TILE, Array
+from sthga_ros.coverage.bits import TILE, Array, Blocks
 from sthga_ros.coverage.cells.base import PlacedCells
+from sthga_ros.coverage.cells.blocks import without_empty
 from sthga_ros.coverage.cells.grid import Grid
 from sthga_ros.coverage.cells.joined import Joined
 from sthga_ros.coverage.cells.pieces import Pieces
 from sthga_ros.coverage.geometry.convex import ConvexPolygons, concatenate
 from sthga_ros.coverage.geometry.scan import z_order
+from sthga_ros.coverage.sensor import Sensor
 
 
 class Refined(Joined):
@@ -32,6 +36,12 @@ class Refined(Joined):
         more = (*joined.more, Pieces(pieces, joined.grid)) if pieces.size else joined.more
         super().__init__(joined.grid, more, np.concatenate((joined.replaced, unused)))
         self.plain, self.pieces, self.origins, self.unused = plain, pieces, origins, unused
+
+    def piece_blocks(self, sensors: Sequence[Sensor]) -> Blocks:
+        """Like `blocks`, but only for the pieces, of which there must be at least one."""
+        start, tile, mask = self.more[-1].blocks(sensors)
+        tile = tile + np.uint32(len(self.plain.wanted))
+        return without_empty(Blocks(start, tile, mask & self.wanted.take(tile)))
 
 
 def origins_of(cells: PlacedCells, numbers: Array) -> Array:

@@ -46,6 +46,13 @@ class ConvexPolygons(NamedTuple):
         sums = np.add.reduceat(self.corners, self.start[:-1])
         return np.asarray(sums / np.diff(self.start)[:, None])
 
+    def areas(self) -> Array:
+        """float64 (polygons): the area of each, in square metres."""
+        firsts = self.start[:-1]
+        # Measured from each first corner, the sides at it add nothing, and far sites stay exact.
+        x, y = (self.corners - np.repeat(self.corners[firsts], np.diff(self.start), axis=0)).T
+        return np.asarray(np.add.reduceat(x * np.roll(y, -1) - y * np.roll(x, -1), firsts) / 2)
+
     def to_shapely(self) -> Array:
         """One shapely polygon for each."""
         if not self.size:

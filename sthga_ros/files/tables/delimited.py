@@ -109,6 +109,8 @@ def _find_separator(lines: list[str], is_header: Callable[[Sequence[str]], bool]
 
 
 def _sample(lines: list[str], separator: str) -> list[list[str]]:
+    if separator != ' ' and not any(separator in line for line in lines):
+        return []
     rows = []
     try:
         for row in _split(lines, separator):

@@ -23,7 +23,9 @@ segments = st.lists(st.tuples(places, places).filter(lambda s: s[0] != s[1]), mi
 @given(segments, st.booleans())
 def test_the_pieces_of_a_square_fill_it_and_no_segment_meets_one(lines, halve_gaps):
     square, lines = rectangles(np.array([(0.0, 0.0, 8.0, 8.0)])), np.array(lines, float)
-    pieces = cut(square, lines, np.zeros(len(lines), np.int64), halve_gaps)[0].to_shapely()
+    polygons = cut(square, lines, np.zeros(len(lines), np.int64), halve_gaps)[0]
+    pieces = polygons.to_shapely()
+    assert polygons.areas() == pytest.approx(shapely.area(pieces))
     assert shapely.area(pieces).sum() == pytest.approx(64, abs=1e-2)
     assert shapely.union_all(pieces).area == pytest.approx(shapely.area(pieces).sum())
     assert not shapely.intersects(pieces, shapely.multilinestrings(lines)).any()
