@@ -64,7 +64,8 @@ def run(bench: Bench) -> None:
 def _repair(case: Case, event: Event, events: int) -> Repairs:
     planner, plan, _ = solve(case, FIRST_SOLVE_LIMIT)
     living, rng = {sensor.id: sensor for sensor in case.sensors}, random.Random(0)
-    seconds, changed, at_bound = [], [], 0
+    seconds: list[float] = []
+    changed, at_bound = [], 0
     while len(seconds) < events and plan.sets:  # Deaths can use up every set.
         sensor, gone = event(living, plan, rng)
         if gone:
