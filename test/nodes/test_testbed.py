@@ -30,7 +30,7 @@ needs_ros2 = pytest.mark.skipif(not shutil.which('ros2'), reason='needs the ros2
 
 def from_guide(command):
     """The words of a command that must stand in the guide just so."""
-    assert f'\n    {command}\n' in GUIDE
+    assert {f'    {command}', f'$ {command}'} & set(GUIDE.splitlines())
     return shlex.split(command)
 
 
