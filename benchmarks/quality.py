@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import time
 from statistics import median
 
 from benchmarks.harness import graphs
 from benchmarks.harness.bench import Bench
-from benchmarks.harness.cases import Case, cases
+from benchmarks.harness.cases import cases
 from benchmarks.harness.runs import solve, summarise, verify
 
 TIME_LIMIT, GRAPH_TIME_LIMIT = 1.0, 30.0
-# A graph's bound is mostly out of reach, so the search is asked this often how far it has come.
-_SLICE = 0.1
 
 
 def run(bench: Bench) -> None:
@@ -49,25 +46,17 @@ def _graphs(bench: Bench) -> None:
     if not bench.quick:
         sites = [graphs.hypercube(7, 8), graphs.hypercube(8, 8), graphs.queens(11, 19)]
         sites += [graphs.halved_cube(8, 18), graphs.halved_cube(10, 32)]
-    rows, reached, limit = [], [], bench.pick(GRAPH_TIME_LIMIT, 1.0)
+    rows, reached, limit = [], [], bench.pick(GRAPH_TIME_LIMIT, 0.3)
     for case in bench.progress(sites):
-        runs = [_until_optimum(case, seed, limit) for seed in range(seeds)]
-        counts, times, generations = zip(*runs, strict=True)
+        runs = [solve(case, limit, seed=seed) for seed in range(seeds)]
+        for planner, plan, _ in runs:
+            verify(planner.fields(), plan)
+        counts = [len(run.plan.sets) for run in runs]
         reached += [count == case.optimum for count in counts]
         shape = (case.name, len(case.sensors), case.upper_bound(), case.optimum)
         rivals = [summarise(case, name, 1).sets for name in ('paper', 'mcmcc')]
-        rows.append((*shape, min(counts), median(times), max(times), max(generations), *rivals))
-    results = (f'fewest sets in {seeds} seeds', 'median s', 'slowest s', 'most generations')
+        generations = max(run.plan.generations for run in runs)
+        rows.append((*shape, ', '.join(map(str, counts)), generations, *rivals))
+    results = (f'sets on {seeds} seeds', 'most generations')
     bench.table(('graph', 'N', 'bound', 'optimum', *results, '`paper`', '`mcmcc`'), rows)
-    bench.goal(f'Runs at the optimum within {GRAPH_TIME_LIMIT:g} s', sum(reached), len(reached))
-
-
-def _until_optimum(case: Case, seed: int, time_limit: float) -> tuple[int, float, int]:
-    """The sets found, the seconds that they took, and the generations. The search is not told."""
-    planner, plan, seconds = solve(case, _SLICE, seed=seed)
-    start, generations = time.perf_counter() - seconds, plan.generations
-    while len(plan.sets) < (case.optimum or 0) and seconds < time_limit and plan.evaluations:
-        plan = planner.update(time_limit=min(_SLICE, time_limit - seconds))
-        seconds, generations = time.perf_counter() - start, generations + plan.generations
-    verify(planner.fields(), plan)
-    return len(plan.sets), seconds, generations
+    bench.goal(f'Runs at the optimum within {limit:g} s', sum(reached), len(reached))

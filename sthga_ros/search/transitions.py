@@ -22,6 +22,9 @@ _MOST_EFFORT = 1e6
 # The usual patience is this many moves times the square of the sensors, within these limits. It
 # must be well under that of `Search`, which would otherwise rest before the first generation.
 _PATIENCE, _LEAST_PATIENCE, _MOST_PATIENCE = 10, 4_000, 400_000
+# Moves that look at so many blocks in all take about a quarter of a second. Weights need long runs
+# to build up, so a far goal cuts no run shorter than that, unless rebuilding has done better.
+_BLOCKS_OF_A_FAIR_RUN = 60_000_000
 
 
 class Transition(ABC):
@@ -95,10 +98,11 @@ class Guided(Transition):
     def __init__(self, patience: int = 0, rebuilding: int = 1_500) -> None:
         self._patience, self._rebuilding = patience, rebuilding
         self._efforts, self._reached_by_moves = _Efforts(), 0
+        self._rebuilding_pays = False
         self._rebuilder: Rebuilder | None = None
 
     def begin(self, run: Run) -> Steps:
-        self._efforts, self._rebuilder = _Efforts(), None
+        self._efforts, self._rebuilder, self._rebuilding_pays = _Efforts(), None, False
         yield from self._move(run, 1.0)
         self._reached_by_moves, effort = run.best.count, 1.0
         while run.frozen < 0 and run.best.chromosome.short.size > _MAX_POPULATION_PAIRS:
@@ -112,14 +116,15 @@ class Guided(Transition):
         searches = {'restarts': (1.0, round(efforts.restarts)), 'length': (efforts.length, 1)}
         for name in searches if self._rebuilding else ():
             built[name] = yield from self._rebuild(run, *searches[name])
+            self._rebuilding_pays = max(built.values()) > self._reached_by_moves + 1
             yield from self._move(run, efforts.patience**0.5)
             population.replace(numbers.pop(), run.best.tried_out(run.goal))
         for number in numbers:
             run.best.try_out(run.decode(population.genes[number]))
             yield from self._move(run, efforts.patience)
             population.replace(number, run.best.tried_out(run.goal))
-        rebuilding_pays = max(built.values(), default=0) > self._reached_by_moves + 1
-        efforts.raise_for(max(built, key=built.__getitem__) if rebuilding_pays else 'patience')
+        leader = max(built, key=built.__getitem__) if self._rebuilding_pays else 'patience'
+        efforts.raise_for(leader)
 
     def _move(self, run: Run, effort: float) -> Steps:
         """Make moves on the chromosome that is being tried, until they stop bringing new sets."""
@@ -127,8 +132,9 @@ class Guided(Transition):
         usual = _PATIENCE * int(np.count_nonzero(best.incidence.alive)) ** 2
         patience = effort * (self._patience or min(max(usual, _LEAST_PATIENCE), _MOST_PATIENCE))
         most = max(8, int(min(_BLOCKS_PER_SLICE / best.blocks_per_move, patience)))
+        fair = 0 if self._rebuilding_pays else effort * _BLOCKS_OF_A_FAIR_RUN / best.blocks_per_move
         afresh, waited = True, 0
-        while waited * max(1, run.goal - best.count) < patience:
+        while waited < max(patience / max(1, run.goal - best.count), min(patience, fair)):
             allowed, goal, before = run.budget.allow(most), run.goal, best.count
             if not before and allowed < most:
                 allowed, goal = most, 1  # Whatever the budget, there is to be one set.
