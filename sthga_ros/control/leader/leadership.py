@@ -241,6 +241,8 @@ class Leadership:
             self._changes += 1
             self.repairs += not mended and partition.set_count < len(partition.numbers)
             search.restart()
+        if changes.entered:
+            rotation.admit(now)
         for memory in (self._recovery, self._former_sets):
             if memory.should_restore(changes.entered, now):
                 rotation.reset()

@@ -80,6 +80,11 @@ class SensorRecord:
         return self.pose_filter.sensor if self.pose_filter else None
 
     @property
+    def is_moving(self) -> bool:
+        """Whether its poses show a steady motion."""
+        return bool(self.pose_filter and self.pose_filter.motion.margin)
+
+    @property
     def minimal(self) -> bool:
         """Whether it echoes no `scheduler_id`, and so may read only its flag of a schedule."""
         return not (self.status and self.status.scheduler_id)

@@ -21,6 +21,7 @@ from sthga_ros.planning.partition import Partition
 # The effort of using a sensor in a cover. One that is in it already has an effort of 1.
 _TO_WAKE = 2.0
 _TO_TAKE_FROM_A_SET = 1.0
+_TO_WAKE_AMONG_MOVERS = 100.0
 _PER_SECOND_OF_WAITING = 20.0
 _SOON_RELIEVED = 30.0
 _PER_FLOOR_REACHED = 30.0
@@ -32,6 +33,8 @@ _WAKE_COSTS_PER_TURN = 10.0
 _SPARE_SHARE = 0.02
 # A life of fewer seconds means that some field has nothing to spend.
 _NO_LIFE = 1e-3
+# Cells are divided for the batteries again when there are this many times the sensors.
+_GROWTH = 1.2
 
 
 class Chooser:
@@ -57,6 +60,19 @@ class Chooser:
         # The depth to which batteries may be used; and, from when that was found necessary, the
         # number of sensors at a lesser depth and the share of the site that could be covered.
         self._depth, self._shallower, self._coverage = 0, 0, 0.0
+        self._sensors_when_refined = 0
+
+    def refine_cells(self, now: float) -> None:
+        """Divide the cells that hold less endurance than any point, and so would end the life.
+
+        Call it after sensors have joined. Their indices may change.
+        """
+        partition = self._partition
+        if partition.rule.refines and len(partition) > _GROWTH * self._sensors_when_refined:
+            self._sensors_when_refined, charges = len(partition), self._charges(now)
+            batteries = Energy(partition, charges.spendable(charges.deepest)).batteries
+            if batteries is not None:
+                partition.refine_by(batteries[: len(partition.ids)] + _NO_LIFE)
 
     def look_at(self, now: float, running: Array | None = None, seconds: float = 0.0) -> None:
         """Take the batteries as they are now, or after the cover `running` has run that long."""
@@ -140,6 +156,11 @@ class Chooser:
         When `hasty`, it closes the holes of `start` and spends little on improving the rest.
         """
         depth, effort = self.charges.depth, self._effort(start)
+        if hasty and any(self._records[index].is_moving for index in start.tolist()):
+            # The set may change again before a sleeper can answer. Were a new one woken each time,
+            # no handover would ever end, and nobody would go back to sleep.
+            asleep = [index for index, record in self._records.items() if not record.awake]
+            effort[np.setdiff1d(asleep, start).astype(np.intp)] += _TO_WAKE_AMONG_MOVERS
         while True:
             too_deep = np.maximum(depth - self._depth, 0)
             kept = start[too_deep[start] == 0]

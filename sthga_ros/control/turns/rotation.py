@@ -85,6 +85,10 @@ class Rotation:
             self._reserve.note_handover(now - self._waking_since)
             self._waking_since = math.inf
 
+    def admit(self, now: float) -> None:
+        """Note that sensors have joined the partition. Their indices may change."""
+        self._chooser.refine_cells(now)
+
     def check_batteries(self, now: float) -> None:
         """Find the members to relieve. Call it before the partition takes the roster's changes."""
         self._relief.check(now, self._planned_start(now) - now)
