@@ -4,10 +4,12 @@ import functools
 
 import numpy as np
 import pytest
+import shapely
 
 from benchmarks.harness.fleet import GAUGES, Fleet, live_on_square, seen_by, square_points
 from benchmarks.harness.movers import drive
 from sthga_ros.control import Mode, Scheduler, Status
+from sthga_ros.planning import Sensor
 from sthga_ros.simulation import deployments
 from support.crowds import TARGETS, twins
 
@@ -61,3 +63,27 @@ def test_movers_are_planned_with_a_margin():
     still, fast = (drive(sensors, speed, 20) for speed in (0.0, 2.0))
     assert fast.hole_share <= 0.02
     assert still.awake < fast.awake <= 2 * still.awake
+
+
+def test_handovers_end_although_movers_answer_only_with_their_next_status():
+    sensors = deployments.uniform(300, 15, seed=1)
+    prompt, slow = (drive(sensors, 2.0, 40, prompt) for prompt in (True, False))
+    assert slow.hole_share <= 0.02 and slow.awake <= 2 * prompt.awake
+
+
+def test_the_life_counts_a_pair_that_covers_a_cell_between_them():
+    """That cell has as many sensors as the ends of the strip, but they hold only 210 s."""
+    sensors = {
+        Sensor('west', 0, 0.5, 5.4): 900,
+        Sensor('east', 10, 0.5, 4.8): 900,
+        Sensor('whole', 5, 0.5, 6): 100,
+        Sensor('whole too', 5, 0.5, 6): 100,
+        Sensor('middle', 5, 0.5, 3): 10,
+    }
+    scheduler = Scheduler(region=shapely.box(0, 0, 10, 1))
+    scheduler.hear_poses(list(sensors), 0.0)
+    for now in range(4):
+        statuses = [Status(one.id, Mode.ACTIVE, left - now) for one, left in sensors.items()]
+        scheduler.hear_statuses(statuses, now)
+        scheduler.step(now)
+    assert scheduler.snapshot().life_left == pytest.approx(1100, abs=20)
