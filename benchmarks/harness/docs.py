@@ -32,7 +32,9 @@ def paste(bench: Bench, folder: Path) -> bool:
         before, _, rest = page.read_text(encoding='utf-8').partition(opening)
         if closing in rest:
             after = rest.partition(closing)[2]
-            text = f'{before}{opening}\n\n{bench.markdown}\n\n{closing}{after}'
+            images = os.path.relpath(folder / 'images', page.parent)
+            report = bench.markdown.replace('](images/', f']({images}/')
+            text = f'{before}{opening}\n\n{report}\n\n{closing}{after}'
             page.write_text(text, encoding='utf-8')
             for plot in bench.plots:
                 (folder / 'images').mkdir(exist_ok=True)
