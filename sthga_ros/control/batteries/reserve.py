@@ -27,7 +27,8 @@ _AFFORDABLE = 0.005
 
 # The second level is at least this share of the `reserve` setting.
 _SECOND_LEVEL = 0.4
-# How many batteries to see to their end: at first, and once a gauge has proved wrong.
+# How many batteries to see to their end. Among mixed gauges a few may all be right by chance, so
+# few will do only where a reserve costs life, and until a gauge has proved wrong.
 _FEW_ENDS = 4
 _MANY_ENDS = 12
 _REMEMBERED_ENDS = 64
@@ -63,7 +64,7 @@ class Reserve:
     @property
     def ends_wanted(self) -> int:
         """How many more batteries should be seen to their end, to know how far gauges err."""
-        enough = _MANY_ENDS if self.worst_error else _FEW_ENDS
+        enough = _FEW_ENDS if self._wasteful and not self.worst_error else _MANY_ENDS
         return max(0, enough - len(self._errors)) if self._share else 0
 
     @property
