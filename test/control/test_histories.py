@@ -60,6 +60,10 @@ def test_a_report_through_a_relay_that_has_not_reported_yet_proves_no_other_link
     assert History(30475).play().schedules
 
 
+def test_a_sensor_that_went_to_sleep_unheard_gets_the_longest_check_in():
+    assert History(305).play().schedules
+
+
 def test_a_history_replays_whatever_the_hash_seed():
     traces = [
         subprocess.run(

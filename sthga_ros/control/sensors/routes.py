@@ -140,6 +140,9 @@ class Routes:
             self._unheard.add(name)
             return math.inf
         reconnected = self._reconnected(record)
+        if not record.awake and record.status and not record.status.next_report:
+            # It may have gone to sleep unheard, for as long as any other sensor does.
+            reconnected += with_drift(self._roster.longest_check_in)
         if now < reconnected + timeout:
             return reconnected + timeout
         if not self._is_path_heard(name, max(record.listens_at, reconnected) + timeout / 2):
