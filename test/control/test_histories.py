@@ -64,6 +64,10 @@ def test_a_sensor_that_went_to_sleep_unheard_gets_the_longest_check_in():
     assert History(305).play().schedules
 
 
+def test_a_dead_sensor_behind_a_dead_relay_gets_one_timeout_from_its_new_path():
+    assert History(3717).play().schedules
+
+
 def test_a_history_replays_whatever_the_hash_seed():
     traces = [
         subprocess.run(

@@ -231,6 +231,10 @@ class Fleet(OrderChecks, Observer):
         """The ids whose reports would get to the sink now."""
         return self.ground.heard(self.places.values(), map(self.places.get, self.awake))
 
+    def misplaced(self):
+        """The ids whose last move has not reached every scheduler."""
+        return set(self._misplaced)
+
     def _follow_paths(self):
         """A sensor that is counted on, and cannot serve, is found out only once it has a path."""
         latest = [self._schedule_rules.views[one].last for one in self.schedulers]

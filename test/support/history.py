@@ -48,6 +48,7 @@ class History:
         erring, gateways = devices.random() < 0.3, devices.random() < 0.3
         gauges = erring if gauges is None else gauges
         self._outages = gateways if outages is None else outages
+        self._former_places = {}
         self._as_if_large = random.Random(f'size {seed}').random() < 0.5
         self._orders = random.Random(f'orders {seed}')
         small, self._order_share = self._orders.random() < 0.3, self._orders.choice([0.5, 1])
@@ -139,7 +140,8 @@ class History:
             for name, place in schedule.index.items()
             if schedule.active[place] and schedule.cover_set[place] == schedule.active_set
         }
-        listed, heard = set(schedule.sensor_ids), fleet.heard()
+        # One that was moved while dead has told nobody, and may seem to have no path.
+        listed, heard = set(schedule.sensor_ids), fleet.heard() - (fleet.misplaced() - living)
         # What has no path to the sink cannot be known, but without a cover it must be looked for.
         missing = living - listed
         reachable = {one.id for one in fleet.ground.connected(map(fleet.places.get, living))}
@@ -231,7 +233,12 @@ class History:
         name, point = self._victim(), self._point()
         place = self.fleet.places[name]
         # The product rightly takes a shorter step for jitter, which histories have apart from this.
-        if math.dist(point, (place.x, place.y)) > place.range / 10:
+        here = place.x, place.y
+        step, former = math.dist(point, here), self._former_places.get(name)
+        # Two moves in a line look like steady motion, for which it rightly shortens the range.
+        in_line = former and math.dist(former, point) > 0.8 * (math.dist(former, here) + step)
+        if step > place.range / 10 and not in_line:
+            self._former_places[name] = here
             self._do(self.fleet.move, name, *point)
 
     def _crash(self):

@@ -112,6 +112,8 @@ class Routes:
         }
         for name in before.keys() - self._cut_off_since.keys():
             if name in records:
+                # It gets a whole timeout from now, so doubts about its former path are void.
+                self._in_doubt.discard(name)
                 self._reconnected_at[name] = now
                 self._roster.resume_deadline(records[name], now)
 
