@@ -232,11 +232,11 @@ class History:
     def _move(self):
         name, point = self._victim(), self._point()
         place = self.fleet.places[name]
-        # The product rightly takes a shorter step for jitter, which histories have apart from this.
         here = place.x, place.y
         step, former = math.dist(point, here), self._former_places.get(name)
-        # Two moves in a line look like steady motion, for which it rightly shortens the range.
+        # Two moves in a line look like steady motion, for which the product shortens the range.
         in_line = former and math.dist(former, point) > 0.8 * (math.dist(former, here) + step)
+        # It rightly takes a shorter step for jitter, which histories have apart from this.
         if step > place.range / 10 and not in_line:
             self._former_places[name] = here
             self._do(self.fleet.move, name, *point)
