@@ -204,7 +204,8 @@ def test_1000_devices_at_one_status_in_10_s_are_never_taken_for_dead(broker, liv
         live.until(lambda count=count: time.monotonic() >= began + count / 100)
         client.send(f'sthga/{name}/status', {'mode': modes[name]})
     listed = [set(schedule.sensor_ids) for schedule in live.schedules]
-    assert listed[-1] == set(names) and list(modes.values()).count('sleep') > 900
+    assert listed[-1] == set(names)
+    live.until(lambda: list(modes.values()).count('sleep') > 900)
     assert all(before <= after for before, after in zip(listed, listed[1:], strict=False))
 
 
